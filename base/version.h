@@ -1,0 +1,4 @@
+/* The release that this source tree builds. */
+#pragma once
+
+#define GARNER_VERSION "1.0.0"
