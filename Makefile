@@ -1,6 +1,9 @@
 # `make` builds build/garner and installs nothing. The README describes the other targets.
 BUILD ?= build
 CFLAGS ?= -O2 -g
+PREFIX ?= /usr/local
+# Debian's Python, which sees Debian's packages.
+export PYTHON ?= /usr/bin/python3
 
 # In dependency order: a folder may include only those before it.
 FOLDERS := base config net metamodel reader store search catalog harvester oai web cli
@@ -15,18 +18,21 @@ LIBRARY_OBJECTS := $(filter-out $(BUILD)/cli/%,$(OBJECTS))
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes
 INCLUDES := -I. -D_GNU_SOURCE \
-	$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(LIBRARIES)))
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2> /dev/null))
 COMPILE = $(CC) -std=c11 -pthread $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
-LDLIBS := $(shell pkg-config --silence-errors --libs $(LIBRARIES)) -lm
+LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2> /dev/null) -lm
 
-.PHONY: all clean
+.PHONY: all libraries test-programs test lint bench demo install uninstall clean
 all: $(BUILD)/garner
+
+libraries:
+	@CC='$(CC)' scripts/packages require $(LIBRARIES)
 
 $(BUILD)/garner: $(OBJECTS)
 	$(LINK) -o $@ $^ $(LDLIBS)
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | libraries
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
 
@@ -34,7 +40,7 @@ $(BUILD)/embedded_files.c: scripts/embed $(DATA) $(sort $(dir $(DATA)))
 	@mkdir -p $(@D)
 	scripts/embed $(DATA) > $@.new && mv $@.new $@
 
-$(BUILD)/embedded_files.o: $(BUILD)/embedded_files.c
+$(BUILD)/embedded_files.o: $(BUILD)/embedded_files.c | libraries
 	$(COMPILE) -c -o $@ $<
 
 $(BUILD)/libgarner.a: $(LIBRARY_OBJECTS)
@@ -47,7 +53,46 @@ $(BUILD)/tests/%.o: WARNINGS := -Wall -Wextra
 $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(BUILD)/libgarner.a
 	$(LINK) -o $@ $^ $(LDLIBS) $$(pkg-config --libs check)
 
+test-programs: all $(UNIT_TESTS)
+
+# The targets below first install packages and then call make again, because this run asked
+# pkg-config before they were there.
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+SANITIZED := $(BUILD)/sanitized
+SANITIZER_FLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+test:
+	@scripts/packages install build test
+	@$(MAKE) -s $(PARALLEL) test-programs
+	@$(MAKE) -s $(PARALLEL) test-programs BUILD=$(SANITIZED) CFLAGS='$(SANITIZER_FLAGS)'
+	@GARNER=$(SANITIZED)/garner scripts/run-tests $(UNIT_TESTS) $(UNIT_TESTS:$(BUILD)/%=$(SANITIZED)/%)
+
+lint:
+	@scripts/packages install build lint
+	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-checks
+
+bench:
+	@scripts/packages install build bench
+	@$(MAKE) -s $(PARALLEL) all
+	@$(PYTHON) -m bench --garner $(BUILD)/garner --cache $(BUILD)/bench \
+		$(if $(RECORDS),--records $(RECORDS)) $(ONLY)
+
+demo:
+	@scripts/packages install build demo
+	@echo "Building $(BUILD)/garner"
+	@$(MAKE) -s $(PARALLEL) all
+	@exec $(PYTHON) -m examples.demo $(BUILD)/garner $${URL:+"$$URL"}
+
+install: all
+	install -D -m 755 $(BUILD)/garner '$(DESTDIR)$(PREFIX)/bin/garner'
+	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/garner' README.md LICENSE
+	cp -R docs '$(DESTDIR)$(PREFIX)/share/doc/garner/'
+
+uninstall:
+	rm -rf '$(DESTDIR)$(PREFIX)/bin/garner' '$(DESTDIR)$(PREFIX)/share/doc/garner'
+
 clean:
 	rm -rf $(BUILD)
 
+include scripts/lint.mk
 -include $(OBJECTS:.o=.d) $(UNIT_TESTS:=.d) $(UNIT_SUPPORT:.o=.d)
