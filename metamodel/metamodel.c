@@ -1,0 +1,170 @@
+#include "metamodel/metamodel.h"
+
+#include "base/embedded.h"
+#include "base/memory.h"
+#include "metamodel/definition/compiler.h"
+
+#include <stdatomic.h>
+
+#define SHIPPED_FOLDER "metamodel/formats/"
+
+struct metamodel {
+    atomic_size_t references;
+    struct arena arena;
+    struct library library;
+    const struct format **formats;
+    size_t format_count;
+    const struct format *generic;
+};
+
+static enum status add_definition(struct metamodel *metamodel, struct definition_file file,
+                                  size_t shipped_count, struct error *err)
+{
+    struct library *library = &metamodel->library;
+    cJSON *json;
+    if (json_parse(file.content, &json, err) != STATUS_OK)
+        return error_set(err, STATUS_INVALID, "%s: %s", file.name, err->message);
+    const char *prefix = json_text(json_keep(json, &metamodel->arena), "prefix");
+    struct definition definition = {arena_strdup(&metamodel->arena, file.name),
+                                    prefix ? prefix : "", json};
+    const struct definition *same = library_find(library, definition.prefix);
+    size_t place = same ? (size_t)(same - library->definitions) : library->definition_count;
+    if (same && (place >= shipped_count || !place))
+        return error_set(err, STATUS_INVALID, "%s: the prefix '%s' is taken by %s; choose another",
+                         file.name, prefix, same->file);
+    if (!same)
+        library->definitions = arena_extend(&metamodel->arena, library->definitions,
+                                            library->definition_count++, sizeof definition);
+    library->definitions[place] = definition;
+    return STATUS_OK;
+}
+
+static enum status add_shipped(struct metamodel *metamodel, struct error *err)
+{
+    /* It comes first, as it settles the types of the fields that the others only name. */
+    const struct embedded_file *common = embedded_find(SHIPPED_FOLDER "common.json");
+    enum status status =
+        add_definition(metamodel, (struct definition_file){common->path, common->content}, 0, err);
+    for (const struct embedded_file *file = embedded_files; file->path && status == STATUS_OK;
+         file++) {
+        if (file != common && span_starts_with(span_of(file->path), span_of(SHIPPED_FOLDER)) &&
+            strstr(file->path, ".json"))
+            status = add_definition(metamodel, (struct definition_file){file->path, file->content},
+                                    0, err);
+    }
+    return status;
+}
+
+static enum status add_format(struct metamodel *metamodel, const struct definition *definition,
+                              struct error *err)
+{
+    struct format *format = arena_alloc(&metamodel->arena, sizeof *format);
+    enum status status = definition_compile(&metamodel->library, definition, format, err);
+    for (size_t i = 0; status == STATUS_OK && i < format->root_count; i++) {
+        const struct format *rival =
+            metamodel_recognise(metamodel, format->namespace_uri, format->roots[i]);
+        if (rival)
+            status =
+                error_set(err, STATUS_INVALID,
+                          "%s: the format '%s' already has this namespace and root; to replace "
+                          "its definition, use its prefix",
+                          format->file, rival->prefix);
+    }
+    if (text_equal(format->prefix, "generic"))
+        metamodel->generic = format;
+    if (format->root_count) {
+        metamodel->formats = arena_extend(&metamodel->arena, metamodel->formats,
+                                          metamodel->format_count, sizeof(void *));
+        metamodel->formats[metamodel->format_count++] = format;
+    }
+    return status;
+}
+
+enum status metamodel_new(const struct definition_file *files, size_t count,
+                          struct metamodel **result, struct error *err)
+{
+    struct metamodel *metamodel = must_calloc(1, sizeof *metamodel);
+    atomic_init(&metamodel->references, 1);
+    struct library *library = &metamodel->library;
+    library->arena = &metamodel->arena;
+    enum status status = add_shipped(metamodel, err);
+    size_t shipped_count = library->definition_count;
+    for (size_t i = 0; status == STATUS_OK && i < count; i++)
+        status = add_definition(metamodel, files[i], shipped_count, err);
+    for (size_t i = 0; status == STATUS_OK && i < library->definition_count; i++)
+        status = add_format(metamodel, &library->definitions[i], err);
+    *result = status == STATUS_OK ? metamodel : NULL;
+    if (!*result)
+        metamodel_release(metamodel);
+    return status;
+}
+
+struct metamodel *metamodel_retain(struct metamodel *metamodel)
+{
+    atomic_fetch_add(&metamodel->references, 1);
+    return metamodel;
+}
+
+void metamodel_release(struct metamodel *metamodel)
+{
+    if (!metamodel || atomic_fetch_sub(&metamodel->references, 1) > 1)
+        return;
+    keyset_free(&metamodel->library.field_names);
+    arena_free(&metamodel->arena);
+    free(metamodel);
+}
+
+const struct format *metamodel_format_at(const struct metamodel *metamodel, size_t number)
+{
+    return number < metamodel->format_count ? metamodel->formats[number] : NULL;
+}
+
+const struct format *metamodel_format(const struct metamodel *metamodel, const char *prefix)
+{
+    for (size_t i = 0; i < metamodel->format_count; i++) {
+        if (text_equal(metamodel->formats[i]->prefix, prefix))
+            return metamodel->formats[i];
+    }
+    return NULL;
+}
+
+const struct format *metamodel_recognise(const struct metamodel *metamodel,
+                                         const char *namespace_uri, const char *root)
+{
+    for (size_t i = 0; i < metamodel->format_count; i++) {
+        const struct format *format = metamodel->formats[i];
+        for (size_t k = 0; k < format->root_count; k++) {
+            if (text_equal(format->roots[k], root) &&
+                text_equal(format->namespace_uri, namespace_uri))
+                return format;
+        }
+    }
+    return NULL;
+}
+
+const struct format *metamodel_format_of(const struct metamodel *metamodel,
+                                         const struct xml_fragment *fragment)
+{
+    const struct format *format =
+        metamodel_recognise(metamodel, fragment->nodes->uri, fragment->nodes->name);
+    return format ? format : metamodel->generic;
+}
+
+const struct field *metamodel_field_at(const struct metamodel *metamodel, size_t number)
+{
+    const struct library *library = &metamodel->library;
+    return number < library->field_names.count ? &library->fields[number].field : NULL;
+}
+
+const struct field *metamodel_field(const struct metamodel *metamodel, struct span name)
+{
+    char folded[LONGEST_FIELD_NAME];
+    size_t number;
+    if (name.length > sizeof folded)
+        return NULL;
+    for (size_t i = 0; i < name.length; i++)
+        folded[i] = to_lower(name.data[i]);
+    if (!keyset_find(&metamodel->library.field_names, (struct span){folded, name.length}, &number))
+        return NULL;
+    return metamodel_field_at(metamodel, number);
+}

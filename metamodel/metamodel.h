@@ -1,0 +1,38 @@
+/* All formats, as one version that never changes. Any thread may use it. */
+#pragma once
+
+#include "metamodel/format.h"
+
+struct metamodel;
+
+/* The text of an operator's definition. It replaces a shipped one of the same prefix. */
+struct definition_file {
+    const char *name;
+    struct span content;
+};
+
+/* Compiles the shipped definitions and these. STATUS_INVALID names the file and the place. */
+enum status metamodel_new(const struct definition_file *files, size_t count,
+                          struct metamodel **metamodel, struct error *err);
+
+/* Counted references; metamodel_new() gives the first. Releasing accepts NULL. */
+struct metamodel *metamodel_retain(struct metamodel *metamodel);
+void metamodel_release(struct metamodel *metamodel);
+
+/* The formats that records can have, by number; NULL past the last. */
+const struct format *metamodel_format_at(const struct metamodel *metamodel, size_t number);
+
+/* These give NULL if no definition fits. */
+const struct format *metamodel_format(const struct metamodel *metamodel, const char *prefix);
+const struct format *metamodel_recognise(const struct metamodel *metamodel,
+                                         const char *namespace_uri, const char *root);
+
+/* The definition that shreds a fragment: its own, or else the generic one. */
+const struct format *metamodel_format_of(const struct metamodel *metamodel,
+                                         const struct xml_fragment *fragment);
+
+/* The fields of all formats, by number; NULL past the last. */
+const struct field *metamodel_field_at(const struct metamodel *metamodel, size_t number);
+
+/* Finds a field whatever the letter case, or gives NULL. */
+const struct field *metamodel_field(const struct metamodel *metamodel, struct span name);

@@ -1,0 +1,9 @@
+/* From a selected place to a value: joining, cutting and naming its scheme. */
+#pragma once
+
+#include "metamodel/format.h"
+#include "metamodel/select.h"
+
+/* Fills in the tuple's `value` and `spelled`; false if the place gives no value. */
+bool rule_value(const struct rule *rule, const struct xml_fragment *fragment,
+                const struct selected *selected, struct arena *arena, struct tuple *tuple);

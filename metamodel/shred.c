@@ -1,0 +1,189 @@
+#include "metamodel/shred.h"
+
+#include "base/keyset.h"
+#include "base/memory.h"
+#include "base/pack.h"
+#include "metamodel/rule.h"
+
+/* A state that the open elements have reached. */
+struct thread {
+    const struct state *state;
+    struct span group;
+    bool is_waiting; /* it came from further up, so only its descendant edges apply */
+};
+
+struct shredder {
+    const struct xml_fragment *fragment;
+    struct tuples *tuples;
+    struct thread *threads; /* a stack, with a run for each open element */
+    size_t thread_count, thread_capacity;
+    uint32_t *repeats; /* so far, of each group */
+    bool *has_value;   /* of each field, from a rule that is no fallback */
+    struct fallback {
+        size_t tuple, field;
+    } * fallbacks;
+    size_t fallback_count;
+    struct keyset distinct;
+    struct buffer scratch;
+    size_t node_start; /* the first tuple of the present element */
+    const struct rule *rule;
+    struct span group;
+};
+
+/* Two paths of one field may reach the same place. */
+static bool is_repeat(struct shredder *shredder, const struct tuple *tuple, size_t rule_start)
+{
+    if (shredder->rule->field->is_distinct) {
+        shredder->scratch.length = 0;
+        pack_number(&shredder->scratch,
+                    shredder->rule->field->number * 2 + shredder->rule->is_fallback);
+        buffer_add_span(&shredder->scratch, tuple->value);
+        return !keyset_add_new(&shredder->distinct, buffer_span(&shredder->scratch));
+    }
+    enum { LOOK_BACK = 64 };
+    for (size_t i = shredder->node_start; i < rule_start && i < shredder->node_start + LOOK_BACK;
+         i++) {
+        const struct tuple *other = &shredder->tuples->items[i];
+        if (other->field.name == tuple->field.name && span_equal(other->value, tuple->value) &&
+            span_equal(other->group, tuple->group))
+            return true;
+    }
+    return false;
+}
+
+struct application {
+    struct shredder *shredder;
+    size_t rule_start;
+};
+
+static bool add_tuple(void *context, const struct selected *selected)
+{
+    const struct application *application = context;
+    struct shredder *shredder = application->shredder;
+    const struct rule *rule = shredder->rule;
+    struct tuples *tuples = shredder->tuples;
+    struct tuple tuple = {.field = rule->field->field, .group = shredder->group};
+    if (!rule_value(rule, shredder->fragment, selected, &tuples->arena, &tuple) ||
+        is_repeat(shredder, &tuple, application->rule_start))
+        return true;
+    if (rule->is_fallback) {
+        shredder->fallbacks = arena_extend(&tuples->arena, shredder->fallbacks,
+                                           shredder->fallback_count, sizeof *shredder->fallbacks);
+        shredder->fallbacks[shredder->fallback_count++] =
+            (struct fallback){tuples->count, rule->field->number};
+    } else {
+        shredder->has_value[rule->field->number] = true;
+    }
+    tuples_add(tuples, &tuple);
+    return true;
+}
+
+static void push(struct shredder *shredder, struct thread thread, size_t run_start)
+{
+    for (size_t i = run_start; i < shredder->thread_count; i++) {
+        struct thread *other = &shredder->threads[i];
+        if (other->state == thread.state && other->group.data == thread.group.data) {
+            other->is_waiting &= thread.is_waiting;
+            return;
+        }
+    }
+    shredder->threads = array_reserve(shredder->threads, &shredder->thread_capacity,
+                                      shredder->thread_count + 1, sizeof thread);
+    shredder->threads[shredder->thread_count++] = thread;
+}
+
+static struct span open_repeat(struct shredder *shredder, struct span outer, size_t group)
+{
+    shredder->scratch.length = 0;
+    buffer_add_span(&shredder->scratch, outer);
+    pack_number(&shredder->scratch, group);
+    pack_number(&shredder->scratch, shredder->repeats[group]++);
+    return arena_span(&shredder->tuples->arena, buffer_span(&shredder->scratch));
+}
+
+static void reach(struct shredder *shredder, const struct state *state, struct span group,
+                  uint32_t node, size_t run_start)
+{
+    shredder->group = state->group ? open_repeat(shredder, group, state->group) : group;
+    for (size_t i = 0; i < state->rule_count; i++) {
+        struct application application = {shredder, shredder->tuples->count};
+        shredder->rule = state->rules[i];
+        path_select(shredder->rule->tail, shredder->fragment, node, add_tuple, &application);
+    }
+    if (state->edge_count)
+        push(shredder, (struct thread){state, shredder->group, false}, run_start);
+}
+
+static void advance(struct shredder *shredder, struct thread thread, uint32_t node,
+                    size_t run_start)
+{
+    const struct xml_fragment *fragment = shredder->fragment;
+    const struct xml_node *element = &fragment->nodes[node];
+    const char *attribute = NULL;
+    struct span value = {0};
+    bool is_named = false;
+    for (size_t i = 0; i < thread.state->edge_count; i++) {
+        const struct edge *edge = &thread.state->edges[i];
+        if (!edge->repeats_name)
+            is_named = (edge->step->is_descendant || !thread.is_waiting) &&
+                       step_names(edge->step, element->name, element->uri);
+        if (!is_named)
+            continue;
+        if (edge->attribute && edge->attribute != attribute) {
+            attribute = edge->attribute;
+            value = span_trim(span_of(xml_attribute_value(fragment, node, attribute)));
+        }
+        if (edge->attribute && value.length ? span_equal(value, edge->value)
+                                            : step_admits(edge->step, fragment, node))
+            reach(shredder, edge->target, thread.group, node, run_start);
+    }
+    if (thread.state->has_descendant_edges)
+        push(shredder, (struct thread){thread.state, thread.group, true}, run_start);
+}
+
+/* The threads from `run_start` to the top of the stack are those of `parent`. */
+static void visit_children(struct shredder *shredder, uint32_t parent, size_t run_start)
+{
+    const struct xml_node *nodes = shredder->fragment->nodes;
+    size_t run_end = shredder->thread_count;
+    for (uint32_t child = parent + 1; run_start < run_end && child < nodes[parent].end;
+         child = nodes[child].end) {
+        shredder->node_start = shredder->tuples->count;
+        for (size_t i = run_start; i < run_end; i++)
+            advance(shredder, shredder->threads[i], child, run_end);
+        visit_children(shredder, child, run_end);
+        shredder->thread_count = run_end;
+    }
+}
+
+static void drop_needless_fallbacks(struct shredder *shredder)
+{
+    struct tuples *tuples = shredder->tuples;
+    size_t kept = 0;
+    for (size_t i = 0, next = 0; i < tuples->count; i++) {
+        bool is_fallback = next < shredder->fallback_count && shredder->fallbacks[next].tuple == i;
+        if (!is_fallback || !shredder->has_value[shredder->fallbacks[next].field])
+            tuples->items[kept++] = tuples->items[i];
+        next += is_fallback;
+    }
+    tuples->count = kept;
+}
+
+void shred(const struct format *format, const struct xml_fragment *fragment, struct tuples *tuples)
+{
+    tuples_clear(tuples);
+    tuples->fingerprint = format->fingerprint;
+    struct shredder shredder = {
+        .fragment = fragment,
+        .tuples = tuples,
+        .repeats = arena_zeroed(&tuples->arena, format->group_count + 1, sizeof(uint32_t)),
+        .has_value = arena_zeroed(&tuples->arena, format->field_count, sizeof(bool)),
+    };
+    reach(&shredder, &format->start, span_of(NULL), 0, 0);
+    visit_children(&shredder, 0, 0);
+    if (shredder.fallback_count)
+        drop_needless_fallbacks(&shredder);
+    free(shredder.threads);
+    keyset_free(&shredder.distinct);
+    buffer_free(&shredder.scratch);
+}
