@@ -134,7 +134,8 @@ static bool read_zone(struct span text, int *offset)
         if (!take_digits(&text, 2, &hours) || hours > 14)
             return false;
         take_one_of(&text, ":");
-        take_digits(&text, 2, &minutes);
+        if (take_digits(&text, 2, &minutes) && minutes > 59)
+            return false;
         *offset = sign * (hours * 3600 + minutes * 60);
     }
     take_one_of(&text, "Zz");

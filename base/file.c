@@ -74,6 +74,14 @@ enum status file_replace(const char *path, struct span content, struct error *er
     return status;
 }
 
+/* Leaves the reason in errno if it is not. */
+static bool is_folder(const char *path)
+{
+    struct stat info;
+    errno = ENOTDIR;
+    return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
+}
+
 enum status folder_make(const char *path, struct error *err)
 {
     int result = mkdir(path, 0700);
@@ -88,7 +96,7 @@ enum status folder_make(const char *path, struct error *err)
     }
     if (result == 0)
         file_sync_entry(path);
-    else if (errno != EEXIST)
+    else if (errno != EEXIST || !is_folder(path))
         return error_set(err, STATUS_FAILED,
                          "cannot make the folder %s: %s; check the path and its permissions", path,
                          strerror(errno));

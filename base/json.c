@@ -18,15 +18,21 @@ static cJSON *parse_locked(const char *text, size_t length, const char **end, bo
     return json;
 }
 
-static const char *repeated_key(const cJSON *json)
+/* Adds the way to the first repeated key to `place`, as in groups.a[1].b. */
+static bool find_repeated_key(const cJSON *json, struct buffer *place)
 {
     struct keyset keys = {0};
-    const char *found = NULL;
-    for (const cJSON *item = json->child; item && !found; item = item->next) {
-        if (cJSON_IsObject(json) && !keyset_add_new(&keys, span_of(item->string)))
-            found = item->string;
-        else
-            found = repeated_key(item);
+    bool found = false;
+    size_t outer = place->length, index = 0;
+    for (const cJSON *item = json->child; item && !found; item = item->next, index++) {
+        place->length = outer;
+        if (cJSON_IsObject(json)) {
+            buffer_printf(place, "%s%s", outer ? "." : "", item->string);
+            found = !keyset_add_new(&keys, span_of(item->string));
+        } else if (item->child) {
+            buffer_printf(place, "[%zu]", index);
+        }
+        found = found || find_repeated_key(item, place);
     }
     keyset_free(&keys);
     return found;
@@ -37,7 +43,7 @@ static enum status fail_at(const char *text, const char *place, struct error *er
     size_t line = 1, column = 1;
     for (const char *at = text; at < place; at++) {
         line += *at == '\n';
-        column = *at == '\n' ? 1 : column + 1;
+        column = *at == '\n' ? 1 : column + ((*at & 0xC0) != 0x80);
     }
     return error_set(err, STATUS_INVALID,
                      "line %zu, column %zu: not valid JSON; look there for a missing or extra "
@@ -47,23 +53,24 @@ static enum status fail_at(const char *text, const char *place, struct error *er
 
 enum status json_parse(struct span bytes, cJSON **json, struct error *err)
 {
-    struct buffer text = {0};
+    struct buffer text = {0}, place = {0};
     *json = NULL;
     enum status status = encoding_read_unicode(bytes, &text, err);
     if (status == STATUS_OK) {
         const char *end = buffer_text(&text);
         *json = parse_locked(text.data, text.length + 1, &end, true);
-        const char *key = *json ? repeated_key(*json) : NULL;
         if (!*json)
             status = fail_at(text.data, end, err);
-        else if (key)
-            status = error_set(err, STATUS_INVALID, "the key '%s' stands twice; keep one", key);
+        else if (find_repeated_key(*json, &place))
+            status = error_set(err, STATUS_INVALID, "the key '%s' stands twice; keep one",
+                               buffer_text(&place));
     }
     if (status != STATUS_OK) {
         cJSON_Delete(*json);
         *json = NULL;
     }
     buffer_free(&text);
+    buffer_free(&place);
     return status;
 }
 

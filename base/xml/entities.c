@@ -1,8 +1,10 @@
 #include "base/xml/entities.h"
 
+#include "base/utf8.h"
+
 #include <libxml/parser.h>
 
-enum { LONGEST_ENTITY = 1024, MOST_ENTITIES = 4096, MOST_BYTES_EXPANDED = 16 * 1024 * 1024 };
+enum { LONGEST_ENTITY = 1024, MOST_ENTITIES = 4096 };
 
 static const xmlEntity *find(const struct xml_entities *entities, struct span name)
 {
@@ -10,16 +12,20 @@ static const xmlEntity *find(const struct xml_entities *entities, struct span na
     return keyset_find(&entities->names, name, &number) ? entities->list[number] : NULL;
 }
 
-/* The character that "amp" or "#38" stands for; 0 for the name of a declared entity. */
+/* The character that "amp" or "#38" stands for; 0 for anything else. */
 static uint32_t character_of(struct span name)
 {
     char text[16] = {0};
     if (name.length >= sizeof text)
         return 0;
     memcpy(text, name.data, name.length);
-    if (text[0] == '#')
-        return (uint32_t)(text[1] == 'x' ? strtoul(text + 2, NULL, 16)
-                                         : strtoul(text + 1, NULL, 10));
+    if (text[0] == '#') {
+        char *end;
+        unsigned long number =
+            text[1] == 'x' ? strtoul(text + 2, &end, 16) : strtoul(text + 1, &end, 10);
+        bool is_sound = !*end && number <= UINT32_MAX && is_xml_character((uint32_t)number);
+        return is_sound ? (uint32_t)number : 0;
+    }
     const xmlEntity *predefined = xmlGetPredefinedEntity((const xmlChar *)text);
     return predefined ? predefined->content[0] : 0;
 }
@@ -38,7 +44,9 @@ void entities_declare(struct xml_entities *entities, const char *name, const cha
 {
     struct buffer flat = {0};
     struct span rest = span_of(content);
-    bool usable = !strchr(content, '<') && entities->names.count < MOST_ENTITIES;
+    const char *last_reference = strrchr(content, '&');
+    bool usable = !strchr(content, '<') && (!last_reference || strchr(last_reference, ';')) &&
+                  entities->names.count < MOST_ENTITIES;
     for (struct span inner; usable && next_reference(&rest, &flat, &inner);) {
         const xmlEntity *nested = find(entities, inner);
         if (nested)
@@ -73,6 +81,16 @@ xmlEntity *entities_use(struct xml_entities *entities, const char *name)
     return entities->expanded <= MOST_BYTES_EXPANDED ? entity : NULL;
 }
 
+/* In an attribute, an entity's own line ends and tabs count as spaces. */
+static void add_as_attribute(const struct xml_entities *entities, const xmlEntity *entity,
+                             struct buffer *out)
+{
+    char text[LONGEST_ENTITY];
+    for (int i = 0; i < entity->length; i++)
+        text[i] = (char)(is_space((char)entity->content[i]) ? ' ' : entity->content[i]);
+    entities_resolve(entities, (struct span){text, (size_t)entity->length}, out);
+}
+
 void entities_resolve(const struct xml_entities *entities, struct span value, struct buffer *out)
 {
     for (struct span name; next_reference(&value, out, &name);) {
@@ -81,7 +99,7 @@ void entities_resolve(const struct xml_entities *entities, struct span value, st
         if (character)
             buffer_add_character(out, character);
         else if (entity)
-            entities_resolve(entities, span_of((const char *)entity->content), out);
+            add_as_attribute(entities, entity, out);
     }
 }
 

@@ -6,6 +6,8 @@
 
 #include <libxml/entities.h>
 
+enum { MOST_BYTES_EXPANDED = 16 * 1024 * 1024 };
+
 struct xml_entities {
     struct keyset names;
     xmlEntity **list;

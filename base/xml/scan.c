@@ -15,7 +15,7 @@ struct scanner {
     const struct xml_visitor *visitor;
     enum status status;
     struct error *err;
-    bool stopped;
+    bool stopped, input_ended;
     unsigned depth;     /* elements now open */
     enum xml_step step; /* what is being done with the element opened at `step_depth` */
     unsigned step_depth;
@@ -233,7 +233,10 @@ static void on_entity_declared(void *context, const xmlChar *name, int type,
 static xmlEntity *on_entity_used(void *context, const xmlChar *name)
 {
     struct scanner *scanner = context;
-    return entities_use(&scanner->entities, (const char *)name);
+    xmlEntity *entity = entities_use(&scanner->entities, (const char *)name);
+    if (!scanner->stopped && scanner->entities.expanded > MOST_BYTES_EXPANDED)
+        fail(scanner, "the document's entities expand to more than the limit of 16 MiB");
+    return entity;
 }
 
 static void on_error(void *context, xmlError *error)
@@ -248,15 +251,21 @@ static void on_error(void *context, xmlError *error)
     fail_at(scanner, error->line ? error->line : line, span_trim(span_of(error->message)));
 }
 
+/* libxml2 takes what one read gives as all there is to look ahead at, so each is filled. */
 static int on_read(void *context, char *out, int size)
 {
     struct scanner *scanner = context;
-    if (scanner->stopped)
-        return 0;
-    ssize_t count = scanner->input.read(scanner->input.context, out, (size_t)size, scanner->err);
-    if (count < 0)
-        stop(scanner, STATUS_FAILED);
-    return count < 0 ? 0 : (int)count;
+    int filled = 0;
+    while (filled < size && !scanner->stopped && !scanner->input_ended) {
+        ssize_t count = scanner->input.read(scanner->input.context, out + filled,
+                                            (size_t)(size - filled), scanner->err);
+        if (count < 0)
+            stop(scanner, STATUS_FAILED);
+        else
+            filled += (int)count;
+        scanner->input_ended = count <= 0;
+    }
+    return filled;
 }
 
 static void scanner_free(struct scanner *scanner)
