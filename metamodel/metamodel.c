@@ -18,7 +18,7 @@ struct metamodel {
 };
 
 static enum status add_definition(struct metamodel *metamodel, struct definition_file file,
-                                  size_t shipped_count, struct error *err)
+                                  bool is_replaceable, struct error *err)
 {
     struct library *library = &metamodel->library;
     cJSON *json;
@@ -26,10 +26,10 @@ static enum status add_definition(struct metamodel *metamodel, struct definition
         return error_set(err, STATUS_INVALID, "%s: %s", file.name, err->message);
     const char *prefix = json_text(json_keep(json, &metamodel->arena), "prefix");
     struct definition definition = {arena_strdup(&metamodel->arena, file.name),
-                                    prefix ? prefix : "", json};
-    const struct definition *same = library_find(library, definition.prefix);
+                                    prefix ? prefix : "", json, is_replaceable};
+    const struct definition *same = prefix ? library_find(library, prefix) : NULL;
     size_t place = same ? (size_t)(same - library->definitions) : library->definition_count;
-    if (same && (place >= shipped_count || !place))
+    if (same && !same->is_replaceable)
         return error_set(err, STATUS_INVALID, "%s: the prefix '%s' is taken by %s; choose another",
                          file.name, prefix, same->file);
     if (!same)
@@ -43,14 +43,14 @@ static enum status add_shipped(struct metamodel *metamodel, struct error *err)
 {
     /* It comes first, as it settles the types of the fields that the others only name. */
     const struct embedded_file *common = embedded_find(SHIPPED_FOLDER "common.json");
-    enum status status =
-        add_definition(metamodel, (struct definition_file){common->path, common->content}, 0, err);
+    enum status status = add_definition(
+        metamodel, (struct definition_file){common->path, common->content}, false, err);
     for (const struct embedded_file *file = embedded_files; file->path && status == STATUS_OK;
          file++) {
         if (file != common && span_starts_with(span_of(file->path), span_of(SHIPPED_FOLDER)) &&
             strstr(file->path, ".json"))
             status = add_definition(metamodel, (struct definition_file){file->path, file->content},
-                                    0, err);
+                                    true, err);
     }
     return status;
 }
@@ -80,22 +80,29 @@ static enum status add_format(struct metamodel *metamodel, const struct definiti
     return status;
 }
 
-enum status metamodel_new(const struct definition_file *files, size_t count,
-                          struct metamodel **result, struct error *err)
+static enum status compile_all(struct metamodel *metamodel, const struct definition_file *files,
+                               size_t count, struct error *err)
 {
-    struct metamodel *metamodel = must_calloc(1, sizeof *metamodel);
-    atomic_init(&metamodel->references, 1);
     struct library *library = &metamodel->library;
     library->arena = &metamodel->arena;
     enum status status = add_shipped(metamodel, err);
-    size_t shipped_count = library->definition_count;
     for (size_t i = 0; status == STATUS_OK && i < count; i++)
-        status = add_definition(metamodel, files[i], shipped_count, err);
+        status = add_definition(metamodel, files[i], false, err);
     for (size_t i = 0; status == STATUS_OK && i < library->definition_count; i++)
         status = add_format(metamodel, &library->definitions[i], err);
-    *result = status == STATUS_OK ? metamodel : NULL;
-    if (!*result)
-        metamodel_release(metamodel);
+    return status;
+}
+
+enum status metamodel_new(const struct definition_file *files, size_t count,
+                          struct metamodel **metamodel, struct error *err)
+{
+    *metamodel = must_calloc(1, sizeof **metamodel);
+    atomic_init(&(*metamodel)->references, 1);
+    enum status status = compile_all(*metamodel, files, count, err);
+    if (status != STATUS_OK) {
+        metamodel_release(*metamodel);
+        *metamodel = NULL;
+    }
     return status;
 }
 

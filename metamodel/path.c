@@ -197,7 +197,7 @@ enum status path_parse(const char *text, const cJSON *namespaces, struct arena *
     *path = read_path(&parser);
     take(&parser, "");
     if (*parser.at)
-        fail(&parser, "the end of the path (full XPath goes into \"xpath\")");
+        fail(&parser, "the end of the path");
     if (!parser.expected)
         return STATUS_OK;
     return error_set(err, STATUS_INVALID, "at character %td of \"%s\": expected %s",

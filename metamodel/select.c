@@ -83,8 +83,8 @@ static bool select_attributes(const struct step *step, const struct xml_fragment
     return true;
 }
 
-static bool select_texts(const struct xml_fragment *fragment, uint32_t node,
-                         selection_visitor *visit, void *context)
+static bool select_texts(const struct step *step, const struct xml_fragment *fragment,
+                         uint32_t node, selection_visitor *visit, void *context)
 {
     const struct xml_node *nodes = fragment->nodes;
     uint32_t start = nodes[node].text.start;
@@ -99,6 +99,8 @@ static bool select_texts(const struct xml_fragment *fragment, uint32_t node,
             return false;
         if (is_last)
             return true;
+        if (step->is_descendant && !select_texts(step, fragment, child, visit, context))
+            return false;
         start = nodes[child].text.end;
     }
 }
@@ -112,12 +114,12 @@ bool path_select(struct path path, const struct xml_fragment *fragment, uint32_t
     const struct step *step = path.steps;
     const struct xml_node *nodes = fragment->nodes;
     bool goes_on = true;
-    if (step->kind != STEP_ELEMENT) {
+    if (step->kind == STEP_TEXT)
+        return select_texts(step, fragment, node, visit, context);
+    if (step->kind == STEP_ATTRIBUTE) {
         uint32_t end = step->is_descendant ? nodes[node].end : node + 1;
         for (; goes_on && node < end; node++)
-            goes_on = step->kind == STEP_TEXT
-                          ? select_texts(fragment, node, visit, context)
-                          : select_attributes(step, fragment, node, visit, context);
+            goes_on = select_attributes(step, fragment, node, visit, context);
         return goes_on;
     }
     struct path rest = {path.steps + 1, path.count - 1};

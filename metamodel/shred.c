@@ -30,7 +30,16 @@ struct shredder {
     struct span group;
 };
 
-/* Two paths of one field may reach the same place. */
+static bool is_fallback(const struct shredder *shredder, size_t tuple)
+{
+    size_t i = shredder->fallback_count;
+    while (i && shredder->fallbacks[i - 1].tuple > tuple)
+        i--;
+    return i && shredder->fallbacks[i - 1].tuple == tuple;
+}
+
+/* Two paths of one field may reach the same place. A fallback cannot stand in for a value that is
+ * none, as it will be dropped. */
 static bool is_repeat(struct shredder *shredder, const struct tuple *tuple, size_t rule_start)
 {
     if (shredder->rule->field->is_distinct) {
@@ -45,7 +54,8 @@ static bool is_repeat(struct shredder *shredder, const struct tuple *tuple, size
          i++) {
         const struct tuple *other = &shredder->tuples->items[i];
         if (other->field.name == tuple->field.name && span_equal(other->value, tuple->value) &&
-            span_equal(other->group, tuple->group))
+            span_equal(other->group, tuple->group) &&
+            (shredder->rule->is_fallback || !is_fallback(shredder, i)))
             return true;
     }
     return false;
@@ -114,6 +124,18 @@ static void reach(struct shredder *shredder, const struct state *state, struct s
         push(shredder, (struct thread){state, shredder->group, false}, run_start);
 }
 
+/* Empty unless just one attribute has this local name: type and xlink:type can stand together. */
+static struct span sole_value(const struct xml_fragment *fragment, uint32_t node, const char *name)
+{
+    const char *value = NULL;
+    struct xml_range range = fragment->nodes[node].attributes;
+    for (uint32_t i = range.start; i < range.end; i++) {
+        if (text_equal(fragment->attributes[i].name, name))
+            value = value ? "" : fragment->values.data + fragment->attributes[i].value;
+    }
+    return span_trim(span_of(value));
+}
+
 static void advance(struct shredder *shredder, struct thread thread, uint32_t node,
                     size_t run_start)
 {
@@ -131,7 +153,7 @@ static void advance(struct shredder *shredder, struct thread thread, uint32_t no
             continue;
         if (edge->attribute && edge->attribute != attribute) {
             attribute = edge->attribute;
-            value = span_trim(span_of(xml_attribute_value(fragment, node, attribute)));
+            value = sole_value(fragment, node, attribute);
         }
         if (edge->attribute && value.length ? span_equal(value, edge->value)
                                             : step_admits(edge->step, fragment, node))
@@ -161,10 +183,10 @@ static void drop_needless_fallbacks(struct shredder *shredder)
     struct tuples *tuples = shredder->tuples;
     size_t kept = 0;
     for (size_t i = 0, next = 0; i < tuples->count; i++) {
-        bool is_fallback = next < shredder->fallback_count && shredder->fallbacks[next].tuple == i;
-        if (!is_fallback || !shredder->has_value[shredder->fallbacks[next].field])
+        bool is_next = next < shredder->fallback_count && shredder->fallbacks[next].tuple == i;
+        if (!is_next || !shredder->has_value[shredder->fallbacks[next].field])
             tuples->items[kept++] = tuples->items[i];
-        next += is_fallback;
+        next += is_next;
     }
     tuples->count = kept;
 }

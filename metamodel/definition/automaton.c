@@ -14,7 +14,8 @@ static bool same_name(const struct step *a, const struct step *b)
 static void note_attribute_test(struct edge *edge)
 {
     const struct condition *test = edge->step->condition;
-    if (!test || test->kind != IF_EQUALS || test->path.count != 1)
+    if (!test || test->kind != IF_EQUALS || test->path.count != 1 ||
+        span_trim(test->literal).length != test->literal.length)
         return;
     const struct step *step = test->path.steps;
     if (step->kind == STEP_ATTRIBUTE && !step->is_descendant && !step->uri) {

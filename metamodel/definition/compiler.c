@@ -92,11 +92,13 @@ static void compile_inherited(struct compiler *compiler, const char *prefix, str
 {
     const struct layer *layer = compiler->layer;
     struct layer parent = {library_find(compiler->library, prefix), layer};
-    if (!parent.definition)
+    if (!parent.definition) {
         compiler_fail(compiler,
                       "\"extends\" names '%s', which no definition has as its prefix; "
                       "see `garner format list`",
                       prefix);
+        return;
+    }
     for (const struct layer *heir = layer; heir; heir = heir->heir) {
         if (heir->definition == parent.definition)
             compiler_fail(compiler, "\"extends\" leads in a circle, back to '%s'", prefix);
@@ -123,6 +125,18 @@ static void add_to_fingerprint(struct format *format, const cJSON *json)
     buffer_free(&text);
 }
 
+/* Another definition may have settled them, so this one's text does not tell. */
+static void add_traits_to_fingerprint(struct format *format)
+{
+    for (size_t i = 0; i < format->field_count; i++) {
+        const struct field *field = &format->fields[i]->field;
+        uint8_t traits[] = {(uint8_t)field->type, (uint8_t)field->scheme, field->is_facet,
+                            field->is_sort_key};
+        format->fingerprint =
+            (uint32_t)XXH3_64bits_withSeed(traits, sizeof traits, format->fingerprint);
+    }
+}
+
 static void compile_layer(struct compiler *compiler, const struct layer *layer, struct state *state)
 {
     static const char *const shaping_keys[] = {"namespaces", "within", "fields", "groups", NULL};
@@ -135,6 +149,8 @@ static void compile_layer(struct compiler *compiler, const struct layer *layer, 
     const char *extended = compiler_text(compiler, json, "extends");
     if (extended)
         compile_inherited(compiler, extended, state);
+    else if (json_member(json, "within"))
+        compiler_fail(compiler, "\"within\" needs \"extends\", to name what lies there");
     compile_members(compiler, json, state);
     for (const char *const *key = shaping_keys; *key; key++)
         add_to_fingerprint(compiler->format, json_member(json, *key));
@@ -181,6 +197,8 @@ enum status definition_compile(struct library *library, const struct definition 
     *format = (struct format){.prefix = definition->prefix, .file = definition->file};
     compile_identity(&compiler, definition->json);
     compile_layer(&compiler, &layer, &format->start);
+    add_traits_to_fingerprint(format);
+    keyset_free(&compiler.groups);
     buffer_free(&compiler.place);
     return compiler.status;
 }

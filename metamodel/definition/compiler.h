@@ -8,6 +8,7 @@ struct definition {
     const char *file;
     const char *prefix;
     const cJSON *json;
+    bool is_replaceable;
 };
 
 /* All definitions, and the fields that those compiled so far have named. */
@@ -35,8 +36,9 @@ struct compiler {
     struct arena *arena;
     struct format *format;
     const struct layer *layer;
-    struct buffer place; /* such as fields.title.paths[1] */
-    enum status status;  /* the first mistake sticks */
+    struct keyset groups; /* the address of each one's JSON */
+    struct buffer place;  /* such as fields.title.paths[1] */
+    enum status status;   /* the first mistake sticks */
     struct error *err;
 };
 
@@ -63,7 +65,7 @@ struct path compiler_path(struct compiler *compiler, const cJSON *text);
 /* Wherever a list is allowed, one item may stand alone. */
 static inline const cJSON *first_item(const cJSON *list)
 {
-    return cJSON_IsArray(list) ? list->child : list;
+    return list && cJSON_IsArray(list) ? list->child : list;
 }
 
 static inline const cJSON *next_item(const cJSON *list, const cJSON *item)

@@ -191,6 +191,7 @@ static void compile_field(struct compiler *compiler, const cJSON *json, struct s
         paths = json_member(json, "paths");
     }
     struct format_field *field = declare_field(compiler, json);
+    compiler_flag(compiler, json, "inherit");
     field->is_required |= compiler_flag(compiler, json, "required");
     field->is_distinct |= compiler_flag(compiler, json, "distinct");
     if (paths)
@@ -207,7 +208,11 @@ static void compile_group(struct compiler *compiler, const cJSON *json, struct s
     const cJSON *paths = json_member(json, "paths");
     if (compiler_check_keys(compiler, json, "paths, fields, groups") && !paths)
         compiler_fail(compiler, "\"paths\" is missing; name the element that repeats");
-    size_t group = ++compiler->format->group_count;
+    /* A group is compiled once for each path that leads to it, and keeps its number. */
+    uintptr_t address = (uintptr_t)json;
+    size_t group =
+        keyset_add(&compiler->groups, (struct span){(const char *)&address, sizeof address}) + 1;
+    compiler->format->group_count = compiler->groups.count;
     if (group > MOST_GROUPS)
         compiler_fail(compiler, "a format has at most %d groups", MOST_GROUPS);
     for (const cJSON *text = first_item(paths); text; text = next_item(paths, text)) {

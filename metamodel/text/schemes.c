@@ -56,6 +56,8 @@ static bool find_doi(struct span text, struct span *doi)
     if (take(&text, "https://") || take(&text, "http://")) {
         if (!take(&text, "dx."))
             take(&text, "www.");
+        if (!span_starts_with(text, span_of("doi.org/")))
+            return false;
     }
     if (!take(&text, "doi.org/") && !take(&text, "info:doi/") && !take(&text, "urn:doi:") &&
         !take(&text, "doi:"))
