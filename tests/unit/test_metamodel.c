@@ -27,7 +27,7 @@ static const struct metamodel *compile(const char *first, const char *second)
             *text = '"';
     }
     struct metamodel *metamodel;
-    metamodel_new(files, (size_t)(!!first + !!second), &metamodel, &err);
+    metamodel_new(files, (size_t) !!first + (size_t) !!second, &metamodel, &err);
     arena_adopt(&arena, metamodel, release);
     return metamodel;
 }
