@@ -1,0 +1,132 @@
+#include "store/index/postings.h"
+
+#include "base/memory.h"
+#include "store/index/term.h"
+
+enum { ID_WIDTH = sizeof(uint32_t) };
+
+void postings_seek_positions(struct postings *postings)
+{
+    struct span *rest = &postings->positions.rest;
+    size_t at = 0;
+    for (; postings->unread_positions > postings->frequency && at < rest->length; at++)
+        postings->unread_positions -= (unsigned char)rest->data[at] < 0x80;
+    *rest = span_from(*rest, at);
+}
+
+void postings_collect(struct postings postings, struct bitset numbers)
+{
+    while (postings_next(&postings))
+        bitset_add(numbers, postings.number);
+}
+
+void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment, struct span prefix)
+{
+    terms->txn = txn;
+    terms->segment = *segment;
+    terms->prefix = terms->from = prefix;
+    terms->entries = (struct unpacker){0};
+    terms->has_chunk = false;
+    terms->term = (struct span){terms->key + ID_WIDTH, 0};
+    pack_fixed_at(terms->key, segment->id, ID_WIDTH);
+}
+
+static struct span entries_at(struct span entries, const char *restarts, size_t restart)
+{
+    size_t offset = unpack_fixed_at(restarts + restart * RESTART_WIDTH, RESTART_WIDTH);
+    return span_from(entries, size_min(offset, entries.length));
+}
+
+/* The entries from the last restart that is not past `term`. */
+static struct span find_restart(struct span chunk, struct span term)
+{
+    size_t count = key_to_number(chunk);
+    if (!count || (count + 1) * RESTART_WIDTH > chunk.length)
+        return span_of("");
+    struct span entries = {chunk.data, chunk.length - (count + 1) * RESTART_WIDTH};
+    const char *restarts = entries.data + entries.length;
+    size_t low = 0;
+    while (count > 1) {
+        size_t half = count / 2;
+        struct unpacker in = {.rest = entries_at(entries, restarts, low + half)};
+        unpack_number(&in);
+        if (span_compare(unpack_span(&in), term) <= 0)
+            low += half;
+        count -= half;
+    }
+    return entries_at(entries, restarts, low);
+}
+
+static bool next_chunk(struct terms *terms)
+{
+    size_t length = terms->term.length;
+    if (terms->has_chunk) {
+        terms->key[ID_WIDTH + length++] = '\0'; /* the least key after this chunk's */
+    } else {
+        length = size_min(terms->from.length, LONGEST_TERM);
+        memcpy(terms->key + ID_WIDTH, terms->from.data, length);
+    }
+    struct row row;
+    if (!table_from(terms->txn, TABLE_POSTINGS, (struct span){terms->key, ID_WIDTH + length}, &row) ||
+        !span_starts_with(row.key, (struct span){terms->key, ID_WIDTH}))
+        return false;
+    terms->has_chunk = true;
+    terms->entries = (struct unpacker){.rest = find_restart(row.value, terms->from)};
+    return true;
+}
+
+static bool next_entry(struct terms *terms)
+{
+    struct unpacker *in = &terms->entries;
+    if (!in->rest.length && !next_chunk(terms))
+        return false;
+    size_t shared = unpack_number(in);
+    struct span rest = unpack_span(in);
+    terms->postings = (struct postings){.count = (uint32_t)unpack_number(in), .number = terms->segment.first};
+    terms->postings.places.rest = unpack_span(in);
+    terms->postings.positions.rest = unpack_span(in);
+    if (in->damaged || shared > terms->term.length || shared + rest.length > LONGEST_TERM || !rest.length) {
+        txn_damaged(terms->txn, "the postings of segment", terms->segment.first);
+        return false;
+    }
+    memcpy(terms->key + ID_WIDTH + shared, rest.data, rest.length);
+    terms->term.length = shared + rest.length;
+    return true;
+}
+
+bool terms_next(struct terms *terms)
+{
+    while (next_entry(terms)) {
+        if (terms->from.length && span_compare(terms->term, terms->from) < 0)
+            continue;
+        terms->from.length = 0;
+        return span_starts_with(terms->term, terms->prefix);
+    }
+    return false;
+}
+
+void index_collect(struct txn *txn, struct range range, const char *field, struct span key, struct bitset numbers)
+{
+    struct arena arena = {0};
+    struct buffer term = {0};
+    term_of_value(&term, field, key);
+    struct segments segments = segments_in(txn, range, &arena);
+    for (size_t i = 0; i < segments.count; i++) {
+        struct terms terms;
+        terms_open(&terms, txn, &segments.items[i], buffer_span(&term));
+        if (terms_next(&terms) && terms.term.length == term.length)
+            postings_collect(terms.postings, numbers);
+    }
+    buffer_free(&term);
+    arena_free(&arena);
+}
+
+struct bitset index_select(struct txn *txn, enum standing standing, struct range range, const char *field, struct span key)
+{
+    struct bitset numbers = current_numbers(txn, standing, range);
+    struct bitset having = bitset_new(numbers.word_count * 64);
+    index_collect(txn, range, field, key, having);
+    bitset_and(numbers, having);
+    bitset_free(&having);
+    return numbers;
+}

@@ -1,0 +1,58 @@
+#include "store/log/record.h"
+
+#include "store/log/compression.h"
+#include "store/log/packed_tuples.h"
+
+bool record_read(struct txn *txn, uint32_t number, struct record *record)
+{
+    record->loaded = HAS_VERSION;
+    record->xml = span_of("");
+    record->tuples.count = 0;
+    return version_read(txn, number, &record->version);
+}
+
+struct span record_xml(struct txn *txn, struct record *record)
+{
+    if (record->loaded >= HAS_XML || version_is(&record->version, VERSION_DELETED))
+        return record->xml;
+    struct number_key key;
+    struct span stored;
+    record->loaded = HAS_XML;
+    record->expanded.length = 0;
+    if (!table_get(txn, TABLE_FRAGMENTS, number_key(&key, record->version.number), &stored) ||
+        !fragment_expand(txn, stored, &record->expanded))
+        txn_damaged(txn, "the fragment of version", record->version.number);
+    record->xml = buffer_span(&record->expanded);
+    return record->xml;
+}
+
+const struct tuples *record_tuples(struct txn *txn, struct record *record)
+{
+    if (record->loaded >= HAS_TUPLES || version_is(&record->version, VERSION_DELETED))
+        return &record->tuples;
+    struct span xml = record_xml(txn, record);
+    struct number_key key;
+    struct span packed;
+    record->loaded = HAS_TUPLES;
+    if (!table_get(txn, TABLE_TUPLES, number_key(&key, record->version.number), &packed) ||
+        !tuples_unpack(packed, xml, &record->tuples))
+        txn_damaged(txn, "the tuples of version", record->version.number);
+    return &record->tuples;
+}
+
+bool record_original(struct txn *txn, uint32_t number, struct buffer *out)
+{
+    struct number_key key;
+    struct span stored;
+    if (!table_get(txn, TABLE_ORIGINALS, number_key(&key, number), &stored))
+        return false;
+    if (!fragment_expand(txn, stored, out))
+        txn_damaged(txn, "the original of version", number);
+    return true;
+}
+
+void record_free(struct record *record)
+{
+    tuples_free(&record->tuples);
+    buffer_free(&record->expanded);
+}
