@@ -109,3 +109,13 @@ char *path_join(const char *folder, const char *name)
     buffer_printf(&path, "%s/%s", folder, name);
     return buffer_take(&path);
 }
+
+uint64_t file_stamp(const char *path)
+{
+    struct stat facts;
+    if (stat(path, &facts) != 0)
+        return 0;
+    uint64_t changed =
+        (uint64_t)facts.st_ctim.tv_sec * 1000000000 + (uint64_t)facts.st_ctim.tv_nsec;
+    return (changed * 31 + facts.st_ino) * 31 + (uint64_t)facts.st_size;
+}

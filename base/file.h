@@ -18,3 +18,6 @@ void file_sync_entry(const char *path);
 
 /* Returns FOLDER/NAME for the caller to free(). */
 char *path_join(const char *folder, const char *name);
+
+/* A number that changes whenever the file does; 0 if there is no such file. */
+uint64_t file_stamp(const char *path);

@@ -1,0 +1,18 @@
+/* Base URLs as operators give them: perhaps with a password, a query, or a pasted OAI-PMH request.
+ * Every result lives in the arena. */
+#pragma once
+
+#include "base/arena.h"
+
+/* Without the arguments that a request of OAI-PMH or SRU adds. */
+char *url_base(const char *url, struct arena *arena);
+
+/* The base without its secrets, for output, logs and provenance. */
+char *url_public(const char *url, struct arena *arena);
+
+/* HOST:PORT in small letters; the port only if the URL has one. */
+char *url_host(const char *url, struct arena *arena);
+
+/* Replaces each ${NAME} by that environment variable. STATUS_USAGE if one is not set. */
+enum status secrets_expand(const char *text, struct arena *arena, const char **expanded,
+                           struct error *err);
