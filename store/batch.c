@@ -10,7 +10,8 @@ enum { MOST_XML_IN_SEGMENT = 32 * 1024 * 1024 };
 
 size_t batch_add(struct batch *batch, const struct entry *entry)
 {
-    batch->entries = array_reserve(batch->entries, &batch->capacity, batch->count + 1, sizeof *entry);
+    batch->entries =
+        array_reserve(batch->entries, &batch->capacity, batch->count + 1, sizeof *entry);
     struct entry *added = &batch->entries[batch->count++];
     *added = *entry;
     if (version_is_public(&added->version))
@@ -33,7 +34,8 @@ void batch_prepare(struct batch *batch, struct builder *builder)
         builder_add(builder, place++, &entry->version, &tuples);
         bytes += entry->xml.length;
         if (place == MOST_IN_SEGMENT || bytes >= MOST_XML_IN_SEGMENT || i + 1 == batch->count) {
-            batch->segments = arena_extend(&batch->arena, batch->segments, batch->segment_count, sizeof *batch->segments);
+            batch->segments = arena_extend(&batch->arena, batch->segments, batch->segment_count,
+                                           sizeof *batch->segments);
             builder_finish(builder, &batch->segments[batch->segment_count++]);
             bytes = place = 0;
         }
@@ -90,7 +92,9 @@ void batch_append(struct batch *batch, struct txn *txn)
         batch_prepare(batch, NULL);
     uint32_t first = log_end(txn);
     if (batch->count >= UINT32_MAX - BLOCK_SIZE - first) {
-        txn_fail(txn, STATUS_FAILED, "the store holds its limit of 4 billion versions; export it, and import that into a new home");
+        txn_fail(txn, STATUS_FAILED,
+                 "the store holds its limit of 4 billion versions; export it, and import that into "
+                 "a new home");
         return;
     }
     struct appender appender = {.txn = txn};

@@ -25,7 +25,8 @@ struct batch {
 /* Returns the entry's place, from 1. */
 size_t batch_add(struct batch *batch, const struct entry *entry);
 
-/* Compresses and indexes, which needs no transaction. `builder` may be NULL; reusing one saves time. */
+/* Compresses and indexes, which needs no transaction. `builder` may be NULL; reusing one saves
+ * time. */
 void batch_prepare(struct batch *batch, struct builder *builder);
 
 /* Appends the versions, and prepares them first if need be. */

@@ -33,7 +33,8 @@ static bool lock_byte(int file, short type, int64_t offset)
 
 bool clock_claim(int clock_file, bool is_exclusive)
 {
-    return lock_byte(clock_file, is_exclusive ? F_WRLCK : F_RDLCK, 0) || (errno != EAGAIN && errno != EACCES);
+    return lock_byte(clock_file, is_exclusive ? F_WRLCK : F_RDLCK, 0) ||
+           (errno != EAGAIN && errno != EACCES);
 }
 
 int64_t store_settled_time(struct store *store)
@@ -46,7 +47,8 @@ int64_t store_settled_time(struct store *store)
     if (settled > latest && pwrite(store->clock_file, bytes, sizeof bytes, 0) < 0)
         errno = 0;
     while (settled > 1) {
-        struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 1, .l_len = settled - 1};
+        struct flock lock = {
+            .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 1, .l_len = settled - 1};
         if (fcntl(store->clock_file, F_OFD_GETLK, &lock) != 0 || lock.l_type == F_UNLCK)
             break;
         settled = lock.l_start;

@@ -21,7 +21,8 @@ static struct span key_within(struct buffer *key, const char *source, struct spa
     return buffer_span(key);
 }
 
-static struct span next_key(struct txn *txn, struct buffer *key, const char *source, const char *counter)
+static struct span next_key(struct txn *txn, struct buffer *key, const char *source,
+                            const char *counter)
 {
     key_within(key, source, span_of(""));
     pack_fixed(key, meta_next_number(txn, counter), sizeof(uint64_t));
@@ -78,11 +79,13 @@ static int compare_order(const void *a, const void *b)
 }
 
 /* The rejections borrow from the transaction. */
-static size_t read_rejections(struct txn *txn, const char *source, struct arena *arena, struct ordered_rejection **found)
+static size_t read_rejections(struct txn *txn, const char *source, struct arena *arena,
+                              struct ordered_rejection **found)
 {
     size_t count = 0;
     *found = NULL;
-    for (struct scan scan = scan_of(txn, TABLE_REJECTED, source ? name_key(source) : span_of("")); scan_next(&scan);) {
+    for (struct scan scan = scan_of(txn, TABLE_REJECTED, source ? name_key(source) : span_of(""));
+         scan_next(&scan);) {
         *found = arena_extend(arena, *found, count, sizeof **found);
         struct ordered_rejection *entry = &(*found)[count++];
         struct unpacker key = {.rest = scan.row.key};
@@ -109,15 +112,18 @@ void rejections_add(struct txn *txn, const struct rejection *rejections, size_t 
     const char *source = rejections->source;
     for (size_t i = count - size_min(count, MOST_REJECTED_KEPT); i < count; i++) {
         const struct rejection *rejection = &rejections[i];
-        struct span name = *rejection->original_id ? span_of(rejection->original_id) : rejection->raw;
+        struct span name =
+            *rejection->original_id ? span_of(rejection->original_id) : rejection->raw;
         struct record_key record = record_key_of(txn_store(txn), source, name);
         value.length = 0;
         pack_number(&value, meta_next_number(txn, "rejections"));
         pack_number(&value, (uint64_t)rejection->moment);
         pack_text(&value, rejection->original_id);
         pack_text(&value, rejection->reason);
-        buffer_add_bytes(&value, rejection->raw.data, size_min(rejection->raw.length, MOST_REJECTED_BYTES));
-        table_put(txn, TABLE_REJECTED, key_within(&key, source, record_key_span(&record)), buffer_span(&value));
+        buffer_add_bytes(&value, rejection->raw.data,
+                         size_min(rejection->raw.length, MOST_REJECTED_BYTES));
+        table_put(txn, TABLE_REJECTED, key_within(&key, source, record_key_span(&record)),
+                  buffer_span(&value));
     }
     struct arena arena = {0};
     struct ordered_rejection *kept;
@@ -141,7 +147,8 @@ size_t rejection_count(struct txn *txn, const char *source)
     return count_within(txn, TABLE_REJECTED, source);
 }
 
-size_t rejections_of(struct txn *txn, const char *source, struct arena *arena, struct rejection **rejections)
+size_t rejections_of(struct txn *txn, const char *source, struct arena *arena,
+                     struct rejection **rejections)
 {
     struct ordered_rejection *found;
     size_t count = read_rejections(txn, source, arena, &found);
@@ -157,7 +164,8 @@ void run_add(struct txn *txn, const char *source, const cJSON *run)
     table_put_json(txn, TABLE_RUNS, next_key(txn, &key, source, "runs"), run);
     buffer_free(&key);
     size_t count = count_within(txn, TABLE_RUNS, source);
-    for (struct scan scan = scan_of(txn, TABLE_RUNS, name_key(source)); count-- > MOST_RUNS_KEPT && scan_next(&scan);)
+    for (struct scan scan = scan_of(txn, TABLE_RUNS, name_key(source));
+         count-- > MOST_RUNS_KEPT && scan_next(&scan);)
         table_delete(txn, TABLE_RUNS, scan.row.key);
 }
 
@@ -166,7 +174,8 @@ cJSON *runs_of(struct txn *txn, const char *source, size_t most)
     cJSON *runs = must_have(cJSON_CreateArray());
     struct buffer after = {0};
     struct row row = {.key = key_within(&after, source, span_of("\xFF"))};
-    while (most-- && table_before(txn, TABLE_RUNS, row.key, &row) && span_starts_with(row.key, name_key(source)))
+    while (most-- && table_before(txn, TABLE_RUNS, row.key, &row) &&
+           span_starts_with(row.key, name_key(source)))
         cJSON_AddItemToArray(runs, json_parse_object(row.value));
     buffer_free(&after);
     return runs;

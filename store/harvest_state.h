@@ -15,7 +15,8 @@ void source_set_state(struct txn *txn, const char *source, const cJSON *state);
 
 /* The versions that the list of a sweep has named so far. */
 void seen_add(struct txn *txn, const char *source, const uint32_t *numbers, size_t count);
-struct bitset seen_numbers(struct txn *txn, const char *source); /* a new set, of the size log_end() */
+struct bitset seen_numbers(struct txn *txn,
+                           const char *source); /* a new set, of the size log_end() */
 void seen_clear(struct txn *txn, const char *source);
 
 struct rejection {
@@ -32,7 +33,8 @@ void rejection_remove(struct txn *txn, const char *source, struct record_key key
 size_t rejection_count(struct txn *txn, const char *source);
 
 /* Oldest first; they borrow from the transaction. With no source, those of all. */
-size_t rejections_of(struct txn *txn, const char *source, struct arena *arena, struct rejection **rejections);
+size_t rejections_of(struct txn *txn, const char *source, struct arena *arena,
+                     struct rejection **rejections);
 
 void run_add(struct txn *txn, const char *source, const cJSON *run);
 

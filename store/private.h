@@ -14,7 +14,8 @@ struct store {
     char *folder;
     char *clock_path;
     int clock_file;
-    unsigned char key[STORE_KEY_SIZE]; /* for hashing ids, so that no partner can make two collide */
+    unsigned char
+        key[STORE_KEY_SIZE]; /* for hashing ids, so that no partner can make two collide */
     pthread_mutex_t dictionary_lock;
     struct dictionary **dictionaries; /* by id, once used */
     size_t dictionary_count;

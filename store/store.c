@@ -16,10 +16,11 @@ static const size_t largest_map = (size_t)1 << 40;
 static const size_t smallest_map = (size_t)1 << 24;
 
 static const char *const table_names[TABLE_COUNT] = {
-    "meta",     "versions", "fragments",   "tuples",       "originals", "ids",        "commits",
-    "current",  "segments", "postings",    "columns",      "dictionaries", "formats", "sets",
-    "set_names", "sources", "seen",        "rejected",     "runs",      "definitions",
-    "vocabularies", "terms", "properties", "blocklist",    "accounts"};
+    "meta",         "versions",     "fragments",  "tuples",    "originals",
+    "ids",          "commits",      "current",    "segments",  "postings",
+    "columns",      "dictionaries", "formats",    "sets",      "set_names",
+    "sources",      "seen",         "rejected",   "runs",      "definitions",
+    "vocabularies", "terms",        "properties", "blocklist", "accounts"};
 
 static const char *next_step(int code)
 {
@@ -28,7 +29,8 @@ static const char *next_step(int code)
     case EDQUOT:
     case EFBIG:
     case EIO: /* how LMDB reports a write that was cut short */
-        return "the disk is full or failing; free some space and run this again, nothing stored is lost";
+        return "the disk is full or failing; free some space and run this again, nothing stored is "
+               "lost";
     case EACCES:
     case EPERM:
     case EROFS:
@@ -36,7 +38,8 @@ static const char *next_step(int code)
     case ENOMEM:
     case MDB_MAP_FULL:
     case MDB_MAP_RESIZED:
-        return "the store must fit into the address space; raise its limit (ulimit -v) and run this again";
+        return "the store must fit into the address space; raise its limit (ulimit -v) and run "
+               "this again";
     case MDB_INVALID:
     case MDB_CORRUPTED:
     case MDB_PAGE_NOTFOUND:
@@ -52,7 +55,8 @@ static const char *next_step(int code)
 
 enum status store_explain(const struct store *store, int code, struct error *err)
 {
-    return error_set(err, STATUS_FAILED, "%s: %s; %s", store->folder, mdb_strerror(code), next_step(code));
+    return error_set(err, STATUS_FAILED, "%s: %s; %s", store->folder, mdb_strerror(code),
+                     next_step(code));
 }
 
 static size_t map_size(void)
@@ -60,13 +64,15 @@ static size_t map_size(void)
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
         return largest_map;
-    return size_max(size_min(largest_map, limit.rlim_cur / 2 / smallest_map * smallest_map), smallest_map);
+    return size_max(size_min(largest_map, limit.rlim_cur / 2 / smallest_map * smallest_map),
+                    smallest_map);
 }
 
 static int open_environment(struct store *store, unsigned flags)
 {
     int code = ENOMEM;
-    for (size_t size = map_size(); (code == ENOMEM || code == EINVAL) && size >= smallest_map; size /= 2) {
+    for (size_t size = map_size(); (code == ENOMEM || code == EINVAL) && size >= smallest_map;
+         size /= 2) {
         if (mdb_env_create(&store->env) != 0)
             out_of_memory();
         mdb_env_set_maxdbs(store->env, MOST_TABLES);
@@ -94,7 +100,8 @@ static int open_tables(struct txn *txn, size_t first, size_t end)
 {
     int code = txn->handle ? 0 : EIO;
     for (size_t i = first; !code && i < end; i++)
-        code = mdb_dbi_open(txn->handle, table_names[i], txn->is_write ? MDB_CREATE : 0, &txn->store->tables[i]);
+        code = mdb_dbi_open(txn->handle, table_names[i], txn->is_write ? MDB_CREATE : 0,
+                            &txn->store->tables[i]);
     return code;
 }
 
@@ -106,7 +113,8 @@ static enum status create_tables(struct store *store, struct error *err)
         txn->status = store_explain(store, code, &txn->err);
     if (!meta_number(txn, "format")) { /* or another process came first */
         randombytes_buf(store->key, sizeof store->key);
-        table_put(txn, TABLE_META, span_of("key"), (struct span){(char *)store->key, sizeof store->key});
+        table_put(txn, TABLE_META, span_of("key"),
+                  (struct span){(char *)store->key, sizeof store->key});
         meta_set_number(txn, "format", STORE_FORMAT);
     }
     file_sync_entry(store->clock_path);
@@ -126,12 +134,14 @@ static enum status read_tables(struct store *store, struct error *err)
     uint64_t format = code ? 0 : meta_number(txn, "format");
     if (format > STORE_FORMAT)
         txn_fail(txn, STATUS_FAILED,
-                 "%s has the store format %llu, which is newer than this garner's (%d); use a newer garner",
+                 "%s has the store format %llu, which is newer than this garner's (%d); use a "
+                 "newer garner",
                  store->folder, (unsigned long long)format, STORE_FORMAT);
     struct span key = {0};
     if (!code)
         code = open_tables(txn, TABLE_META + 1, TABLE_COUNT);
-    if (!code && (!format || !table_get(txn, TABLE_META, span_of("key"), &key) || key.length != sizeof store->key))
+    if (!code && (!format || !table_get(txn, TABLE_META, span_of("key"), &key) ||
+                  key.length != sizeof store->key))
         code = MDB_CORRUPTED;
     if (!code)
         memcpy(store->key, key.data, key.length);
@@ -148,9 +158,12 @@ static enum status open_files(struct store *store, enum store_mode mode, struct 
     if (store->clock_file < 0)
         store->clock_file = open(store->clock_path, O_RDONLY | O_CLOEXEC);
     if (!clock_claim(store->clock_file, mode == STORE_EXCLUSIVE))
-        return error_set(err, STATUS_CONFLICT, mode == STORE_EXCLUSIVE
-                         ? "this needs the home to itself, but another garner has it open; stop that one first"
-                         : "another garner is rewriting the store; try again when it has finished");
+        return error_set(
+            err, STATUS_CONFLICT,
+            mode == STORE_EXCLUSIVE
+                ? "this needs the home to itself, but another garner has it open; stop that one "
+                  "first"
+                : "another garner is rewriting the store; try again when it has finished");
     int code = open_environment(store, 0);
     if ((code == EACCES || code == EROFS) && mode == STORE_READ)
         code = open_environment(store, MDB_RDONLY);
@@ -182,7 +195,8 @@ static enum status attach(struct store *store, enum store_mode mode, struct erro
     return status == STATUS_OK ? read_tables(store, err) : status;
 }
 
-enum status store_open(const char *home, enum store_mode mode, struct store **result, struct error *err)
+enum status store_open(const char *home, enum store_mode mode, struct store **result,
+                       struct error *err)
 {
     if (sodium_init() < 0)
         return error_set(err, STATUS_FAILED, "libsodium finds no source of random numbers");
@@ -219,7 +233,8 @@ struct store_size store_size(struct store *store)
     for (size_t i = 0; txn->handle && i < TABLE_COUNT; i++) {
         MDB_stat stat = {0};
         mdb_stat(txn->handle, store->tables[i], &stat);
-        size.used_bytes += (stat.ms_branch_pages + stat.ms_leaf_pages + stat.ms_overflow_pages) * stat.ms_psize;
+        size.used_bytes +=
+            (stat.ms_branch_pages + stat.ms_leaf_pages + stat.ms_overflow_pages) * stat.ms_psize;
     }
     size.file_bytes = txn->handle ? file_size(store) : 0;
     txn_end(txn, NULL);

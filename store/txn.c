@@ -102,7 +102,8 @@ static MDB_cursor *cursor_of(struct txn *txn, enum table table)
     if (!txn->handle || txn->status != STATUS_OK)
         return NULL;
     if (!txn->cursors[table])
-        succeeded(txn, mdb_cursor_open(txn->handle, txn->store->tables[table], &txn->cursors[table]));
+        succeeded(txn,
+                  mdb_cursor_open(txn->handle, txn->store->tables[table], &txn->cursors[table]));
     return txn->cursors[table];
 }
 
@@ -139,10 +140,12 @@ bool table_from(struct txn *txn, enum table table, struct span key, struct row *
 
 bool table_before(struct txn *txn, enum table table, struct span key, struct row *row)
 {
-    return move(txn, table, key, key.length && table_from(txn, table, key, row) ? MDB_PREV : MDB_LAST, row);
+    return move(txn, table, key,
+                key.length && table_from(txn, table, key, row) ? MDB_PREV : MDB_LAST, row);
 }
 
-static void put(struct txn *txn, enum table table, struct span key, struct span value, unsigned flags)
+static void put(struct txn *txn, enum table table, struct span key, struct span value,
+                unsigned flags)
 {
     MDB_cursor *cursor = cursor_of(txn, table);
     MDB_val key_bytes = value_of(key);

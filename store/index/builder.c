@@ -52,12 +52,14 @@ static struct indexed_field *field_named(struct builder *builder, const char *na
 {
     size_t count = builder->field_names.count;
     size_t number = keyset_add(&builder->field_names, span_of(name));
-    builder->fields = array_reserve(builder->fields, &builder->field_capacity, count + 1, sizeof *builder->fields);
+    builder->fields = array_reserve(builder->fields, &builder->field_capacity, count + 1,
+                                    sizeof *builder->fields);
     struct indexed_field *field = &builder->fields[number];
     if (number == count) {
         builder->term.length = 0;
         term_add_field(&builder->term, name);
-        *field = (struct indexed_field){.code_length = size_min(builder->term.length, sizeof field->code)};
+        *field = (struct indexed_field){.code_length =
+                                            size_min(builder->term.length, sizeof field->code)};
         memcpy(field->code, builder->term.data, field->code_length);
     }
     if (field->place != builder->place)
@@ -77,7 +79,8 @@ static void add_words(struct builder *builder, struct indexed_field *field, stru
         term->length = 0;
         term_of_word(term, word, NULL);
         buffer_add_bytes(term, field->code, field->code_length);
-        postings_writer_add(&builder->postings, buffer_span(term), builder->place, field->next_position++);
+        postings_writer_add(&builder->postings, buffer_span(term), builder->place,
+                            field->next_position++);
         at += word.length + 1;
         left -= word.length + 1;
     }
@@ -99,16 +102,19 @@ static void add_value(struct builder *builder, const struct field *traits, struc
         postings_writer_add(&builder->postings, buffer_span(&builder->term), builder->place, 0);
     }
     if (field_has_column(traits))
-        column_writer_add(&field->column, traits, builder->place, buffer_span(&builder->key), value);
+        column_writer_add(&field->column, traits, builder->place, buffer_span(&builder->key),
+                          value);
 }
 
 static void add_own_value(void *builder, const char *name, struct span value)
 {
-    struct field field = {.name = name, .type = FIELD_KEYWORD, .is_facet = !text_equal(name, FIELD_LINK)};
+    struct field field = {
+        .name = name, .type = FIELD_KEYWORD, .is_facet = !text_equal(name, FIELD_LINK)};
     add_value(builder, &field, value);
 }
 
-void version_each_value(const struct version *version, void (*visit)(void *context, const char *field, struct span value),
+void version_each_value(const struct version *version,
+                        void (*visit)(void *context, const char *field, struct span value),
                         void *context)
 {
     visit(context, FIELD_SOURCE, span_of(version->source));
@@ -118,7 +124,8 @@ void version_each_value(const struct version *version, void (*visit)(void *conte
     for (struct span spec; span_split(&rest, ' ', &spec); before = spec) {
         for (size_t length = 1; length <= spec.length; length++) {
             struct span above = {spec.data, length};
-            bool is_known = span_starts_with(before, above) && (before.length == length || before.data[length] == ':');
+            bool is_known = span_starts_with(before, above) &&
+                            (before.length == length || before.data[length] == ':');
             if ((length == spec.length || spec.data[length] == ':') && !is_known)
                 visit(context, FIELD_SET, above);
         }
@@ -143,7 +150,8 @@ void builder_finish(struct builder *builder, struct segment_rows *rows)
     postings_writer_finish(&builder->postings, rows);
     uint32_t *order = keyset_sorted(&builder->field_names);
     for (size_t i = 0; i < builder->field_names.count; i++)
-        column_writer_finish(&builder->fields[order[i]].column, keyset_key(&builder->field_names, order[i]), rows);
+        column_writer_finish(&builder->fields[order[i]].column,
+                             keyset_key(&builder->field_names, order[i]), rows);
     free(order);
     forget_fields(builder);
     rows->indexed = builder->indexed;

@@ -17,5 +17,6 @@ void builder_finish(struct builder *builder, struct segment_rows *rows);
 
 /* Visits the values that a version has in garner's own fields: source, format, each set with
  * those above it, and attachments. */
-void version_each_value(const struct version *version, void (*visit)(void *context, const char *field, struct span value),
+void version_each_value(const struct version *version,
+                        void (*visit)(void *context, const char *field, struct span value),
                         void *context);

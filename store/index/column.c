@@ -16,10 +16,12 @@ static void end_place(struct column_writer *writer)
 /* Dates and numbers are shown from their keys, and a code in its one normal spelling. */
 static bool needs_label(const struct field *field, struct span key, struct span value)
 {
-    return field->is_facet && field->type != FIELD_DATE && field->scheme == SCHEME_NONE && !span_equal(key, value);
+    return field->is_facet && field->type != FIELD_DATE && field->scheme == SCHEME_NONE &&
+           !span_equal(key, value);
 }
 
-void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place, struct span key, struct span value)
+void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place,
+                       struct span key, struct span value)
 {
     for (; writer->next_place <= place; writer->next_place++) {
         if (writer->next_place)
@@ -39,14 +41,16 @@ void column_writer_add(struct column_writer *writer, const struct field *field, 
         } else {
             pack_span(&writer->values, key);
         }
-        bool has_label = needs_label(field, key, value) || (field->is_facet && key.length > LONGEST_TERM_PART);
+        bool has_label =
+            needs_label(field, key, value) || (field->is_facet && key.length > LONGEST_TERM_PART);
         pack_span(&writer->values, utf8_cut(value, has_label ? LONGEST_LABEL : 0));
     }
     pack_number(&writer->pending, number);
     writer->pending_count++;
 }
 
-void column_writer_finish(struct column_writer *writer, struct span field, struct segment_rows *rows)
+void column_writer_finish(struct column_writer *writer, struct span field,
+                          struct segment_rows *rows)
 {
     if (!writer->keys.count)
         return;
@@ -68,27 +72,35 @@ void column_writer_free(struct column_writer *writer)
     buffer_free(&writer->pending);
 }
 
+struct column column_of(const struct segment *segment, struct span bytes)
+{
+    struct column column = {.places.rest = bytes, .next_number = segment->first};
+    column.offsets = unpack_span(&column.places);
+    column.values = unpack_span(&column.places);
+    column.value_count = (uint32_t)(column.offsets.length / OFFSET_WIDTH);
+    return column;
+}
+
 struct column column_open(struct txn *txn, const struct segment *segment, const char *field)
 {
     char key[sizeof segment->id + LONGEST_FIELD_NAME];
     size_t length = strnlen(field, LONGEST_FIELD_NAME);
     pack_fixed_at(key, segment->id, sizeof segment->id);
     memcpy(key + sizeof segment->id, field, length);
-    struct column column = {.next_number = segment->first};
-    if (!table_get(txn, TABLE_COLUMNS, (struct span){key, sizeof segment->id + length}, &column.places.rest))
-        return column;
-    column.offsets = unpack_span(&column.places);
-    column.values = unpack_span(&column.places);
-    column.value_count = (uint32_t)(column.offsets.length / OFFSET_WIDTH);
-    if (column.places.damaged)
+    struct span bytes;
+    table_get(txn, TABLE_COLUMNS, (struct span){key, sizeof segment->id + length}, &bytes);
+    struct column column = column_of(segment, bytes);
+    if (bytes.length && column.places.damaged)
         txn_damaged(txn, "a column of segment", segment->first);
     return column;
 }
 
 struct column_value column_value(const struct column *column, uint32_t value_number)
 {
-    size_t offset = unpack_fixed_at(column->offsets.data + (size_t)value_number * OFFSET_WIDTH, OFFSET_WIDTH);
-    struct unpacker in = {.rest = span_from(column->values, size_min(offset, column->values.length))};
+    size_t offset =
+        unpack_fixed_at(column->offsets.data + (size_t)value_number * OFFSET_WIDTH, OFFSET_WIDTH);
+    struct unpacker in = {.rest =
+                              span_from(column->values, size_min(offset, column->values.length))};
     struct column_value value = {.key = unpack_span(&in)};
     value.label = unpack_span(&in);
     if (!value.label.length)

@@ -16,8 +16,10 @@ struct column_writer {
     size_t pending_count;
 };
 
-void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place, struct span key, struct span value);
-void column_writer_finish(struct column_writer *writer, struct span field, struct segment_rows *rows);
+void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place,
+                       struct span key, struct span value);
+void column_writer_finish(struct column_writer *writer, struct span field,
+                          struct segment_rows *rows);
 void column_writer_free(struct column_writer *writer);
 
 struct column {
@@ -34,6 +36,7 @@ struct column_value {
 
 /* A segment in which no version has the field gives an empty column. */
 struct column column_open(struct txn *txn, const struct segment *segment, const char *field);
+struct column column_of(const struct segment *segment, struct span bytes);
 struct column_value column_value(const struct column *column, uint32_t value_number);
 
 /* Moves on to a version, which must lie after the last one. */

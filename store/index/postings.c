@@ -20,7 +20,8 @@ void postings_collect(struct postings postings, struct bitset numbers)
         bitset_add(numbers, postings.number);
 }
 
-void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment, struct span prefix)
+void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment,
+                struct span prefix)
 {
     terms->txn = txn;
     terms->segment = *segment;
@@ -57,6 +58,13 @@ static struct span find_restart(struct span chunk, struct span term)
     return entries_at(entries, restarts, low);
 }
 
+void terms_open_chunk(struct terms *terms, struct txn *txn, const struct segment *segment,
+                      struct span chunk)
+{
+    terms_open(terms, txn, segment, span_of(""));
+    terms->entries.rest = find_restart(chunk, span_of(""));
+}
+
 static bool next_chunk(struct terms *terms)
 {
     size_t length = terms->term.length;
@@ -67,7 +75,8 @@ static bool next_chunk(struct terms *terms)
         memcpy(terms->key + ID_WIDTH, terms->from.data, length);
     }
     struct row row;
-    if (!table_from(terms->txn, TABLE_POSTINGS, (struct span){terms->key, ID_WIDTH + length}, &row) ||
+    if (!table_from(terms->txn, TABLE_POSTINGS, (struct span){terms->key, ID_WIDTH + length},
+                    &row) ||
         !span_starts_with(row.key, (struct span){terms->key, ID_WIDTH}))
         return false;
     terms->has_chunk = true;
@@ -82,10 +91,12 @@ static bool next_entry(struct terms *terms)
         return false;
     size_t shared = unpack_number(in);
     struct span rest = unpack_span(in);
-    terms->postings = (struct postings){.count = (uint32_t)unpack_number(in), .number = terms->segment.first};
+    terms->postings =
+        (struct postings){.count = (uint32_t)unpack_number(in), .number = terms->segment.first};
     terms->postings.places.rest = unpack_span(in);
     terms->postings.positions.rest = unpack_span(in);
-    if (in->damaged || shared > terms->term.length || shared + rest.length > LONGEST_TERM || !rest.length) {
+    if (in->damaged || shared > terms->term.length || shared + rest.length > LONGEST_TERM ||
+        !rest.length) {
         txn_damaged(terms->txn, "the postings of segment", terms->segment.first);
         return false;
     }
@@ -105,7 +116,8 @@ bool terms_next(struct terms *terms)
     return false;
 }
 
-void index_collect(struct txn *txn, struct range range, const char *field, struct span key, struct bitset numbers)
+void index_collect(struct txn *txn, struct range range, const char *field, struct span key,
+                   struct bitset numbers)
 {
     struct arena arena = {0};
     struct buffer term = {0};
@@ -121,7 +133,8 @@ void index_collect(struct txn *txn, struct range range, const char *field, struc
     arena_free(&arena);
 }
 
-struct bitset index_select(struct txn *txn, enum standing standing, struct range range, const char *field, struct span key)
+struct bitset index_select(struct txn *txn, enum standing standing, struct range range,
+                           const char *field, struct span key)
 {
     struct bitset numbers = current_numbers(txn, standing, range);
     struct bitset having = bitset_new(numbers.word_count * 64);

@@ -53,9 +53,15 @@ struct terms {
     char key[sizeof(uint32_t) + LONGEST_TERM + 1]; /* the segment's id and the term */
 };
 
-void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment, struct span prefix);
+void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment,
+                struct span prefix);
 
-/* Before the first terms_next(): starts at this term, which has the prefix, or the next after it. */
+/* For a chunk that is not in the store; read only while `entries` has a rest. */
+void terms_open_chunk(struct terms *terms, struct txn *txn, const struct segment *segment,
+                      struct span chunk);
+
+/* Before the first terms_next(): starts at this term, which has the prefix, or the next after it.
+ */
 static inline void terms_skip_to(struct terms *terms, struct span term)
 {
     terms->from = term;
@@ -64,7 +70,9 @@ static inline void terms_skip_to(struct terms *terms, struct span term)
 bool terms_next(struct terms *terms);
 
 /* Adds the numbers in the range, and maybe others, that have a key in a field. */
-void index_collect(struct txn *txn, struct range range, const char *field, struct span key, struct bitset numbers);
+void index_collect(struct txn *txn, struct range range, const char *field, struct span key,
+                   struct bitset numbers);
 
 /* A new set: the current versions in the range that have a key in a field. */
-struct bitset index_select(struct txn *txn, enum standing standing, struct range range, const char *field, struct span key);
+struct bitset index_select(struct txn *txn, enum standing standing, struct range range,
+                           const char *field, struct span key);

@@ -17,14 +17,18 @@ struct chunk {
     size_t term_count;
 };
 
-void postings_writer_add(struct postings_writer *writer, struct span term, uint32_t place, uint32_t position)
+void postings_writer_add(struct postings_writer *writer, struct span term, uint32_t place,
+                         uint32_t position)
 {
-    writer->occurrences = array_reserve(writer->occurrences, &writer->capacity, writer->count + 1, sizeof *writer->occurrences);
-    writer->occurrences[writer->count++] = (struct occurrence){(uint32_t)keyset_add(&writer->terms, term), place, position};
+    writer->occurrences = array_reserve(writer->occurrences, &writer->capacity, writer->count + 1,
+                                        sizeof *writer->occurrences);
+    writer->occurrences[writer->count++] =
+        (struct occurrence){(uint32_t)keyset_add(&writer->terms, term), place, position};
 }
 
 /* Returns the number of places. */
-static uint32_t encode_hits(struct chunk *chunk, const struct hit *hits, size_t count, bool has_positions)
+static uint32_t encode_hits(struct chunk *chunk, const struct hit *hits, size_t count,
+                            bool has_positions)
 {
     chunk->places.length = chunk->positions.length = 0;
     char *places = buffer_reserve(&chunk->places, count * 8);
@@ -39,7 +43,8 @@ static uint32_t encode_hits(struct chunk *chunk, const struct hit *hits, size_t 
             last_position = hits[end].position;
         }
         bool is_repeated = has_positions && end - start > 1;
-        places = pack_number_at(places, (uint64_t)(hits[start].place - last_place) << 1 | is_repeated);
+        places =
+            pack_number_at(places, (uint64_t)(hits[start].place - last_place) << 1 | is_repeated);
         if (is_repeated)
             places = pack_number_at(places, end - start);
         last_place = hits[start].place;
@@ -76,7 +81,8 @@ static void end_chunk(struct chunk *chunk, struct segment_rows *rows)
     chunk->entries.length = chunk->restarts.length = chunk->term_count = 0;
 }
 
-/* A counting sort by term. Afterwards the hits of term t end at ends[t], where those of t + 1 start. */
+/* A counting sort by term. Afterwards the hits of term t end at ends[t], where those of t + 1
+ * start. */
 static struct hit *sort_hits(const struct postings_writer *writer, uint32_t *ends)
 {
     for (size_t i = 0; i < writer->count; i++)
@@ -101,7 +107,8 @@ void postings_writer_finish(struct postings_writer *writer, struct segment_rows 
         uint32_t term = order[i];
         uint32_t start = term ? ends[term - 1] : 0;
         add_entry(&chunk, keyset_key(&writer->terms, term), hits + start, ends[term] - start);
-        if (chunk.entries.length + chunk.restarts.length >= CHUNK_SIZE || i + 1 == writer->terms.count)
+        if (chunk.entries.length + chunk.restarts.length >= CHUNK_SIZE ||
+            i + 1 == writer->terms.count)
             end_chunk(&chunk, rows);
     }
     buffer_free(&chunk.entries);

@@ -37,10 +37,12 @@ struct segments segments_in(struct txn *txn, struct range range, struct arena *a
     return segments;
 }
 
-void segment_rows_add(struct segment_rows *rows, enum table table, struct span key, struct span value)
+void segment_rows_add(struct segment_rows *rows, enum table table, struct span key,
+                      struct span value)
 {
     rows->items = arena_extend(&rows->arena, rows->items, rows->count, sizeof *rows->items);
-    rows->items[rows->count++] = (struct built_row){table, arena_span(&rows->arena, key), arena_span(&rows->arena, value)};
+    rows->items[rows->count++] =
+        (struct built_row){table, arena_span(&rows->arena, key), arena_span(&rows->arena, value)};
 }
 
 void segment_rows_free(struct segment_rows *rows)
@@ -83,7 +85,8 @@ void segment_rebuild(struct txn *txn, struct range range, struct segment_rows *r
     struct record record = {0};
     for (uint32_t number = range.first; bitset_next(current, &number); number++) {
         if (record_read(txn, number, &record))
-            builder_add(builder, number - range.first, &record.version, record_tuples(txn, &record));
+            builder_add(builder, number - range.first, &record.version,
+                        record_tuples(txn, &record));
         else
             txn_damaged(txn, "version", number);
     }
@@ -114,7 +117,8 @@ enum status segments_rewrite(struct store *store, struct range range, struct err
     if (status == STATUS_OK && is_whole) {
         txn = txn_write(store);
         struct segments now = segments_in(txn, range, &arena);
-        if (now.count == before.count && memcmp(now.items, before.items, now.count * sizeof *now.items) == 0)
+        if (now.count == before.count &&
+            memcmp(now.items, before.items, now.count * sizeof *now.items) == 0)
             segment_write(txn, range, &rows);
         status = txn_commit(txn, err);
     }
@@ -127,7 +131,8 @@ static size_t bytes_of(struct txn *txn, const struct segment *segment)
 {
     struct number_key key;
     size_t bytes = 0;
-    for (struct scan scan = scan_of(txn, TABLE_POSTINGS, number_key(&key, segment->id)); scan_next(&scan);)
+    for (struct scan scan = scan_of(txn, TABLE_POSTINGS, number_key(&key, segment->id));
+         scan_next(&scan);)
         bytes += scan.row.value.length;
     return bytes;
 }
@@ -146,7 +151,8 @@ static struct range worth_merging(struct txn *txn)
         bytes += bytes_of(txn, segment);
         if (bytes > MOST_BYTES_MERGED)
             break;
-        if (tail.count - i >= MERGED_AT_ONCE && segment->count * MERGED_AT_ONCE <= end - segment->first)
+        if (tail.count - i >= MERGED_AT_ONCE &&
+            segment->count * MERGED_AT_ONCE <= end - segment->first)
             chosen.first = segment->first;
     }
     arena_free(&arena);
@@ -158,5 +164,6 @@ enum status segments_merge(struct store *store, struct error *err)
     struct txn *txn = txn_read(store);
     struct range range = worth_merging(txn);
     enum status status = txn_end(txn, err);
-    return status == STATUS_OK && range.first < range.end ? segments_rewrite(store, range, err) : status;
+    return status == STATUS_OK && range.first < range.end ? segments_rewrite(store, range, err)
+                                                          : status;
 }

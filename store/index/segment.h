@@ -28,13 +28,14 @@ struct segment_rows {
         enum table table;
         struct span key; /* without the segment's id */
         struct span value;
-    } *items;
+    } * items;
     size_t count;
     uint32_t indexed;
     struct arena arena;
 };
 
-void segment_rows_add(struct segment_rows *rows, enum table table, struct span key, struct span value);
+void segment_rows_add(struct segment_rows *rows, enum table table, struct span key,
+                      struct span value);
 void segment_rows_free(struct segment_rows *rows);
 
 /* Writes a segment for the range, and removes those that lay within it. */

@@ -92,7 +92,8 @@ static struct dictionary *dictionary_at(struct txn *txn, uint64_t id, bool is_fo
         store->dictionaries[id] = load(txn, (uint32_t)id);
     struct dictionary *dictionary = store->dictionaries[id];
     if (dictionary && is_for_writing && !dictionary->for_writing)
-        dictionary->for_writing = must_have(ZSTD_createCDict(dictionary->content.data, dictionary->content.length, LEVEL));
+        dictionary->for_writing = must_have(
+            ZSTD_createCDict(dictionary->content.data, dictionary->content.length, LEVEL));
     pthread_mutex_unlock(&store->dictionary_lock);
     return dictionary;
 }
@@ -138,9 +139,10 @@ static bool train(const struct span *samples, size_t count, struct buffer *dicti
         }
     }
     size_t room = DICTIONARY_SIZE + LONGEST_SAMPLE;
-    size_t size = ZDICT_finalizeDictionary(buffer_reserve(dictionary, room), room, buffer_text(&joined), content_size,
-                                           joined.data + content_size, sizes + content_count, (unsigned)(used - content_count),
-                                           (ZDICT_params_t){.compressionLevel = LEVEL});
+    size_t size = ZDICT_finalizeDictionary(
+        buffer_reserve(dictionary, room), room, buffer_text(&joined), content_size,
+        joined.data + content_size, sizes + content_count, (unsigned)(used - content_count),
+        (ZDICT_params_t){.compressionLevel = LEVEL});
     buffer_free(&joined);
     dictionary->length = ZDICT_isError(size) ? 0 : size;
     return dictionary->length > 0;
@@ -176,7 +178,8 @@ struct span fragment_compress(struct dictionary *dictionary, struct span xml, st
     pack_number(output, dictionary ? dictionary->id : 0);
     size_t room = ZSTD_compressBound(xml.length);
     ZSTD_CCtx_refCDict(codec->compressor, dictionary ? dictionary->for_writing : NULL);
-    size_t size = ZSTD_compress2(codec->compressor, buffer_reserve(output, room), room, xml.data, xml.length);
+    size_t size =
+        ZSTD_compress2(codec->compressor, buffer_reserve(output, room), room, xml.data, xml.length);
     if (ZSTD_isError(size))
         out_of_memory(); /* with room for the worst case, nothing else can fail */
     output->length += size;
@@ -194,8 +197,9 @@ bool fragment_expand(struct txn *txn, struct span stored, struct buffer *out)
     unsigned long long size = ZSTD_getFrameContentSize(in.rest.data, in.rest.length);
     if ((id && !dictionary) || size > LONGEST_FRAGMENT)
         return false;
-    size_t made = ZSTD_decompress_usingDDict(thread_codec()->expander, buffer_reserve(out, size), size, in.rest.data,
-                                             in.rest.length, dictionary ? dictionary->for_reading : NULL);
+    size_t made = ZSTD_decompress_usingDDict(thread_codec()->expander, buffer_reserve(out, size),
+                                             size, in.rest.data, in.rest.length,
+                                             dictionary ? dictionary->for_reading : NULL);
     out->length += made == size ? made : 0;
     return made == size;
 }

@@ -56,13 +56,14 @@ static void set_standings(struct current_changes *changes, struct txn *txn, uint
     }
 }
 
-void current_advance(struct current_changes *changes, struct txn *txn, const struct version *version)
+void current_advance(struct current_changes *changes, struct txn *txn,
+                     const struct version *version)
 {
     if (version->previous)
         set_standings(changes, txn, version->previous, (bool[STANDINGS]){false});
     set_standings(changes, txn, version->number,
-                  (bool[STANDINGS]){true, !version_is(version, VERSION_DELETED), version_is_listed(version),
-                                    version_is_public(version)});
+                  (bool[STANDINGS]){true, !version_is(version, VERSION_DELETED),
+                                    version_is_listed(version), version_is_public(version)});
 }
 
 void current_write(struct current_changes *changes, struct txn *txn)

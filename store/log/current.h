@@ -30,5 +30,6 @@ struct current_changes {
 };
 
 /* Makes a version the newest, in place of its previous one. */
-void current_advance(struct current_changes *changes, struct txn *txn, const struct version *version);
+void current_advance(struct current_changes *changes, struct txn *txn,
+                     const struct version *version);
 void current_write(struct current_changes *changes, struct txn *txn); /* and frees them */

@@ -28,7 +28,8 @@ static unsigned value_form(const struct tuple *tuple, struct span xml)
 {
     if (tuple->spelled.end <= tuple->spelled.start || tuple->spelled.end > xml.length)
         return 0;
-    struct span spelled = {xml.data + tuple->spelled.start, tuple->spelled.end - tuple->spelled.start};
+    struct span spelled = {xml.data + tuple->spelled.start,
+                           tuple->spelled.end - tuple->spelled.start};
     if (span_equal(spelled, tuple->value))
         return VALUE_IN_XML;
     struct buffer value = {0};
@@ -40,7 +41,8 @@ static unsigned value_form(const struct tuple *tuple, struct span xml)
 
 static void pack_field(struct buffer *out, const struct field *field, size_t code)
 {
-    buffer_add_char(out, (char)(field->type | field->scheme << SCHEME_SHIFT | (field->is_facet ? IS_FACET : 0) |
+    buffer_add_char(out, (char)(field->type | field->scheme << SCHEME_SHIFT |
+                                (field->is_facet ? IS_FACET : 0) |
                                 (field->is_sort_key ? IS_SORT_KEY : 0)));
     if (code == FIELD_NAMED)
         pack_text(out, field->name);
@@ -74,11 +76,14 @@ void tuples_pack(struct buffer *out, const struct tuples *tuples, struct span xm
 static void unpack_field(struct unpacker *in, unsigned code, struct field *field)
 {
     unsigned traits = (unsigned)unpack_fixed(in, 1);
-    *field = (struct field){.type = traits & 7, .scheme = traits >> SCHEME_SHIFT & 7,
-                            .is_facet = traits & IS_FACET, .is_sort_key = traits & IS_SORT_KEY};
+    *field = (struct field){.type = traits & 7,
+                            .scheme = traits >> SCHEME_SHIFT & 7,
+                            .is_facet = traits & IS_FACET,
+                            .is_sort_key = traits & IS_SORT_KEY};
     bool is_numbered = code != FIELD_NAMED && code <= DUBLIN_CORE_COUNT;
     field->name = is_numbered ? dublin_core_names[code - 1] : unpack_text(in);
-    in->damaged |= field->type > FIELD_CLASS || (!is_numbered && strlen(field->name) > LONGEST_FIELD_NAME);
+    in->damaged |=
+        field->type > FIELD_CLASS || (!is_numbered && strlen(field->name) > LONGEST_FIELD_NAME);
 }
 
 static struct xml_range unpack_range(struct unpacker *in, uint32_t place, size_t xml_length)
@@ -87,7 +92,8 @@ static struct xml_range unpack_range(struct unpacker *in, uint32_t place, size_t
     uint64_t start = distance % 2 ? place - distance / 2 : place + distance / 2;
     uint64_t length = unpack_number(in);
     in->damaged |= start > xml_length || length > xml_length - start;
-    return in->damaged ? (struct xml_range){0} : (struct xml_range){(uint32_t)start, (uint32_t)(start + length)};
+    return in->damaged ? (struct xml_range){0}
+                       : (struct xml_range){(uint32_t)start, (uint32_t)(start + length)};
 }
 
 bool tuples_unpack(struct span packed, struct span xml, struct tuples *tuples)
@@ -105,7 +111,8 @@ bool tuples_unpack(struct span packed, struct span xml, struct tuples *tuples)
         if (head & VALUE_IN_XML) {
             tuple.spelled = unpack_range(&in, place, xml.length);
             place = tuple.spelled.end;
-            tuple.value = (struct span){xml.data + tuple.spelled.start, place - tuple.spelled.start};
+            tuple.value =
+                (struct span){xml.data + tuple.spelled.start, place - tuple.spelled.start};
         } else {
             tuple.spelled = (struct xml_range){0};
             tuple.value = unpack_span(&in);

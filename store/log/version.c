@@ -11,13 +11,17 @@
 enum { MOMENT_WIDTH = 5 };
 
 /* In the order in which they are stored. */
-static const size_t text_offsets[] = {
-    offsetof(struct version, source),           offsetof(struct version, original_id),
-    offsetof(struct version, prefix),           offsetof(struct version, sets),
-    offsetof(struct version, origin.base_url),  offsetof(struct version, origin.datestamp),
-    offsetof(struct version, origin.namespace_uri), offsetof(struct version, origin.earlier),
-    offsetof(struct version, author),           offsetof(struct version, reason),
-    offsetof(struct version, attachments)};
+static const size_t text_offsets[] = {offsetof(struct version, source),
+                                      offsetof(struct version, original_id),
+                                      offsetof(struct version, prefix),
+                                      offsetof(struct version, sets),
+                                      offsetof(struct version, origin.base_url),
+                                      offsetof(struct version, origin.datestamp),
+                                      offsetof(struct version, origin.namespace_uri),
+                                      offsetof(struct version, origin.earlier),
+                                      offsetof(struct version, author),
+                                      offsetof(struct version, reason),
+                                      offsetof(struct version, attachments)};
 
 static const char **text_at(const struct version *version, size_t place)
 {
@@ -88,7 +92,8 @@ uint32_t log_number_at(struct txn *txn, int64_t moment)
     char key[MOMENT_WIDTH];
     pack_fixed_at(key, moment < 0 ? 0 : (uint64_t)moment, sizeof key);
     struct row row;
-    if (moment >> (8 * MOMENT_WIDTH) <= 0 && table_from(txn, TABLE_COMMITS, (struct span){key, sizeof key}, &row))
+    if (moment >> (8 * MOMENT_WIDTH) <= 0 &&
+        table_from(txn, TABLE_COMMITS, (struct span){key, sizeof key}, &row))
         return key_to_number(row.value);
     return log_end(txn);
 }
@@ -115,7 +120,8 @@ struct record_key record_key_of(const struct store *store, const char *source, s
 {
     unsigned char source_key[crypto_shorthash_siphashx24_BYTES];
     unsigned char sum[crypto_shorthash_siphashx24_BYTES];
-    crypto_shorthash_siphashx24(source_key, (const unsigned char *)source, strlen(source), store->key);
+    crypto_shorthash_siphashx24(source_key, (const unsigned char *)source, strlen(source),
+                                store->key);
     crypto_shorthash_siphashx24(sum, (const unsigned char *)id.data, id.length, source_key);
     struct record_key key;
     memcpy(key.bytes, sum, sizeof key.bytes);

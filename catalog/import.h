@@ -1,0 +1,19 @@
+/* Files into a source, by the same path as a harvest. */
+#pragma once
+
+#include "base/progress.h"
+#include "base/stop.h"
+#include "catalog/home.h"
+#include "catalog/summary.h"
+
+struct import_request {
+    const char *source;
+    const char *prefix; /* a wish, for a format with no definition; may be NULL */
+    struct texts paths; /* files, folders or "-" */
+    struct progress *progress;
+    const struct stop *stop;
+};
+
+/* Reads the files in order, and those of a folder by name. It stops at a broken file, and keeps
+ * what came before the fault. */
+struct summary import_files(struct home *home, const struct import_request *request);
