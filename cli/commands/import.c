@@ -1,0 +1,41 @@
+#include "catalog/import.h"
+
+#include "cli/commands.h"
+
+static enum status run(struct invocation *call, struct error *err)
+{
+    struct import_request request = {option_text(call, "source"), option_text(call, "prefix"),
+                                     call->words, &call->progress, call->stop};
+    if (!request.source || !is_plain_name(span_of(request.source)))
+        return error_set(err, STATUS_USAGE,
+                         "--source NAME must say where the records go; a name is " NAME_RULE);
+    if (request.prefix &&
+        (!is_metadata_prefix(span_of(request.prefix)) || strlen(request.prefix) > LONGEST_NAME))
+        return error_set(err, STATUS_USAGE,
+                         "--prefix must be a metadata prefix such as marcxml, not '%s'",
+                         request.prefix);
+    enum status status = invocation_open_home(call, STORE_WRITE, err);
+    if (status != STATUS_OK)
+        return status;
+    progress_begin(call);
+    struct summary summary = import_files(call->home, &request);
+    progress_end();
+    print_summary(call, &summary);
+    *err = summary.err;
+    return summary.status;
+}
+
+const struct command import_command = {
+    .name = "import",
+    .usage = "FILE... --source NAME [--prefix P]",
+    .summary = "read records from files, folders or standard input (-)",
+    .example = "import saved-pages/ --source archive",
+    .fewest_words = 1,
+    .most_words = SIZE_MAX,
+    .options =
+        (const struct option_row[]){
+            {"source", "NAME", "the source that the records go into"},
+            {"prefix", "P", "the prefix for a format that has no definition"},
+            {0}},
+    .run = run,
+};

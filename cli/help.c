@@ -1,0 +1,56 @@
+/* Help, made from the tables that the command line is read by. */
+#include "cli/command.h"
+#include "config/setting.h"
+
+#include <stdio.h>
+
+enum { OPTION_WIDTH = 28 };
+
+static void print_option(const char *name, const char *placeholder, const char *summary,
+                         const char *usual)
+{
+    int width = printf("  --%s %s", name, placeholder ? placeholder : "");
+    printf("%*s%s%s%s%s\n", width < OPTION_WIDTH ? OPTION_WIDTH - width : 2, "", summary,
+           usual ? " (default " : "", usual ? usual : "", usual ? ")" : "");
+}
+
+static void print_common_options(void)
+{
+    print_option("home", "DIR", "the home folder (default $GARNER_HOME, or ~/.local/share/garner)",
+                 NULL);
+    print_option("json", NULL, "print the result as JSON", NULL);
+    print_option("help", NULL, "show help", NULL);
+}
+
+void print_overview(void)
+{
+    puts("garner harvests OAI-PMH partners, and serves their records again.\n\nUsage: garner "
+         "[--home DIR] COMMAND ...\n\nCommands:");
+    for (const struct command *const *command = commands; *command; command++)
+        printf("  %-11s%s\n", (*command)->name, (*command)->summary);
+    puts("\nOptions:");
+    print_common_options();
+    print_option("version", NULL, "show the version", NULL);
+    puts("\nExit codes: 0 done, 1 failed or interrupted, 2 wrong usage or configuration,\n"
+         "3 done, but records were rejected or deletions withheld.\n\n"
+         "`garner help COMMAND` gives a command's options and an example.");
+}
+
+void print_help(const struct command *command)
+{
+    printf("garner %s: %s\n\nUsage:\n", command->name, command->summary);
+    struct span rest = span_of(command->usage);
+    struct span form = rest;
+    do {
+        span_split(&rest, '\n', &form);
+        printf("  garner %s %.*s\n", command->name, SPAN_ARGS(form));
+    } while (rest.length);
+    puts("\nOptions:");
+    for (const struct option_row *row = command->options; row && row->name; row++)
+        print_option(row->name, row->placeholder, row->summary, NULL);
+    for (const struct setting *setting = source_settings;
+         command->takes_source_settings && setting->key; setting++)
+        print_option(setting->option, setting->placeholder, setting->summary, setting->usual);
+    print_common_options();
+    printf("\nExample:\n  garner %s\n", command->example);
+}

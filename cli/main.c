@@ -1,0 +1,98 @@
+#include "base/version.h"
+#include "cli/commands.h"
+
+#include <errno.h>
+#include <malloc.h>
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { EXIT_DONE, EXIT_FAILED, EXIT_WRONG_USAGE, EXIT_PARTIAL };
+enum { KEPT_MEMORY = 64 * 1024 * 1024, LARGEST_HEAP_BLOCK = 32 * 1024 * 1024, MOST_HEAPS = 4 };
+
+const struct command *const commands[] = {&harvest_command,  &source_command, &probe_command,
+                                          &rejected_command, &serve_command,  &import_command,
+                                          &export_command,   &get_command,    &status_command,
+                                          &check_command,    &rename_command, NULL};
+
+static struct stop stop;
+
+static void on_stop_signal(int number)
+{
+    (void)number;
+    stop.is_requested = true;
+}
+
+static void prepare_process(void)
+{
+    /* A second signal ends the process at once, which is safe too. */
+    struct sigaction action = {.sa_handler = on_stop_signal, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    /* Each batch needs what the last one freed; fresh pages from the kernel cost far more. */
+    mallopt(M_TRIM_THRESHOLD, KEPT_MEMORY);
+    mallopt(M_MMAP_THRESHOLD, LARGEST_HEAP_BLOCK);
+    mallopt(M_ARENA_MAX, MOST_HEAPS);
+}
+
+enum status invocation_open_home(struct invocation *call, enum store_mode mode, struct error *err)
+{
+    log_to_standard_error(LOG_WARNING, false);
+    enum status status = home_open(call->home_path, mode, &call->home, err);
+    if (status == STATUS_OK)
+        log_to_standard_error(LOG_WARNING, text_equal(call->home->config->log_format, "json"));
+    return status;
+}
+
+enum status invocation_read(struct invocation *call,
+                            enum status (*read)(struct invocation *, struct view *, struct error *),
+                            struct error *err)
+{
+    enum status status = call->home ? STATUS_OK : invocation_open_home(call, STORE_READ, err);
+    if (status != STATUS_OK)
+        return status;
+    struct view view = view_open(call->home);
+    status = read(call, &view, err);
+    return view_close(&view, err) == STATUS_OK ? status : STATUS_FAILED;
+}
+
+static enum status run(struct invocation *call, struct error *err)
+{
+    if (call->command && !call->wants_help)
+        return call->command->run(call, err);
+    if (call->command)
+        print_help(call->command);
+    else if (option_text(call, "version"))
+        puts("garner " GARNER_VERSION);
+    else if (call->wants_help)
+        print_overview();
+    else
+        return error_set(err, STATUS_USAGE, "a command is missing; see `garner --help`");
+    return STATUS_OK;
+}
+
+int main(int count, char **words)
+{
+    struct invocation call = {.stop = &stop};
+    struct error err;
+    prepare_process();
+    enum status status = invocation_parse(&call, count, words, &err);
+    if (status == STATUS_OK)
+        status = run(&call, &err);
+    progress_end();
+    bool reader_has_left = false; /* as `head` does: no news to the user */
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        reader_has_left = errno == EPIPE;
+        if (status == STATUS_OK)
+            status = error_set(&err, STATUS_FAILED, "cannot write the output: %s", strerror(errno));
+    }
+    if (status != STATUS_OK && !call.has_reported && !reader_has_left)
+        print_notice("%s", err.message);
+    home_close(call.home);
+    arena_free(&call.arena);
+    if (status == STATUS_OK)
+        return call.is_partial ? EXIT_PARTIAL : EXIT_DONE;
+    return status == STATUS_USAGE ? EXIT_WRONG_USAGE : EXIT_FAILED;
+}

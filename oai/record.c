@@ -1,0 +1,78 @@
+/* Headers and records, as the list verbs and GetRecord give them. */
+#include "base/date.h"
+#include "base/escape.h"
+#include "catalog/ids.h"
+#include "catalog/sets.h"
+#include "oai/verb.h"
+#include "reader/provenance.h"
+
+static void add_header(struct oai_request *request, struct record *record, bool is_deleted)
+{
+    struct buffer *out = request->out;
+    struct buffer id = {0};
+    served_id_add(&id, request->view->config, &record->version);
+    buffer_add(out, is_deleted ? "<header status=\"deleted\">" : "<header>");
+    escape_xml_element(out, "identifier", buffer_span(&id));
+    buffer_add(out, "<datestamp>");
+    buffer_add(out, date_format(record->version.datestamp).text);
+    buffer_add(out, "</datestamp>");
+    for (struct span rest = sets_of_record(request->view, record), spec;
+         span_split(&rest, ' ', &spec);)
+        escape_xml_element(out, "setSpec", spec);
+    buffer_add(out, "</header>");
+    buffer_free(&id);
+}
+
+void oai_add_header(struct oai_request *request, struct record *record,
+                    const struct served_format *format)
+{
+    (void)format;
+    add_header(request, record, !version_is_public(&record->version));
+    buffer_add_char(request->out, '\n');
+}
+
+static void add_provenance(struct buffer *out, const struct version *version, bool is_converted)
+{
+    const struct origin *origin = &version->origin;
+    if (!*origin->base_url && !*origin->earlier)
+        return;
+    buffer_add(out,
+               "<about><provenance xmlns=\"" PROVENANCE_NAMESPACE "\" xmlns:xsi=\"" XSI_NAMESPACE
+               "\" xsi:schemaLocation=\"" PROVENANCE_NAMESPACE " " PROVENANCE_NAMESPACE ".xsd\">");
+    struct date_text harvested = date_format(origin->harvested_at);
+    struct origin_description description = {
+        .harvest_date = span_of(harvested.text),
+        .datestamp = span_of(origin->datestamp),
+        .base_url = span_of(origin->base_url),
+        .identifier = span_of(version->original_id),
+        .namespace_uri = span_of(origin->namespace_uri),
+        .is_altered = is_converted || version_is(version, VERSION_ALTERED),
+    };
+    if (*origin->base_url)
+        provenance_write(out, &description, span_of(origin->earlier));
+    else
+        buffer_add(out, origin->earlier);
+    buffer_add(out, "</provenance></about>");
+}
+
+void oai_add_record(struct oai_request *request, struct record *record,
+                    const struct served_format *format)
+{
+    struct buffer *out = request->out;
+    enum rendering rendering = NOT_IN_THIS_FORMAT;
+    buffer_add(out, "<record>");
+    size_t start = out->length;
+    if (version_is_public(&record->version)) {
+        add_header(request, record, false);
+        buffer_add(out, "<metadata>");
+        rendering = record_render(request->view, record, format, out);
+        buffer_add(out, "</metadata>");
+    }
+    if (rendering == NOT_IN_THIS_FORMAT) {
+        out->length = start;
+        add_header(request, record, true);
+    } else {
+        add_provenance(out, &record->version, rendering != RENDERED_AS_STORED);
+    }
+    buffer_add(out, "</record>\n");
+}

@@ -1,0 +1,55 @@
+/* One request and its response, as the routes see them. It belongs to one thread at a time. */
+#pragma once
+
+#include "base/arguments.h"
+#include "catalog/home.h"
+#include "harvester/scheduler.h"
+
+enum { LARGEST_BODY = 16 * 1024 * 1024, LARGEST_FORM = 128 * 1024 };
+
+/* What all requests share. */
+struct site {
+    struct home *home;
+    struct scheduler *scheduler;
+    const struct stop *stop;
+    const char *address; /* HOST:PORT, as bound */
+};
+
+struct exchange {
+    struct site *site;
+    struct config *config;
+    const char *method; /* HEAD is given as GET */
+    const char *path;   /* still percent-encoded */
+    const char *query;
+    const char *client;         /* its address */
+    struct arguments headers;   /* names in small letters */
+    struct arguments arguments; /* of the query, then of a form */
+    struct buffer body;
+    const char *captured; /* what the route's '*' stands for, decoded */
+
+    unsigned status;
+    const char *content_type;
+    struct arguments reply_headers;
+    struct buffer reply;
+    struct arena arena;
+};
+
+const char *exchange_header(const struct exchange *exchange,
+                            const char *name); /* NULL if missing */
+void exchange_add_header(struct exchange *exchange, const char *name, const char *value);
+
+/* Replaces the reply by a line of plain text. */
+void exchange_say(struct exchange *exchange, unsigned status, const char *text);
+
+/* Logs a failure of the store or the machine, and answers 500 without its details. */
+void exchange_break(struct exchange *exchange, const struct error *err);
+
+/* The path under which a proxy shows this server: "" or "/prefix". */
+const char *exchange_path_prefix(struct exchange *exchange);
+
+/* The absolute URL of a route, such as "/oai", as the public reaches it. */
+const char *exchange_url(struct exchange *exchange, const char *route);
+
+/* Finds the route, and leaves a whole response. */
+void exchange_answer(struct exchange *exchange);
+void exchange_free(struct exchange *exchange);

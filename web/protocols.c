@@ -1,0 +1,26 @@
+/* The routes that only hand a request on to a protocol. */
+#include "oai/oai.h"
+#include "store/log/version.h"
+#include "web/routes.h"
+
+#define XML_TYPE "text/xml; charset=utf-8"
+
+void answer_health(struct exchange *exchange)
+{
+    struct error err;
+    struct txn *txn = txn_read(exchange->site->home->store);
+    log_end(txn);
+    if (txn_end(txn, &err) == STATUS_OK)
+        exchange_say(exchange, 200, "ok");
+    else
+        exchange_break(exchange, &err);
+}
+
+void answer_oai(struct exchange *exchange)
+{
+    struct error err;
+    exchange->content_type = XML_TYPE;
+    if (oai_respond(exchange->site->home, exchange_url(exchange, "/oai"), &exchange->arguments,
+                    &exchange->reply, &err) != STATUS_OK)
+        exchange_break(exchange, &err);
+}

@@ -1,0 +1,216 @@
+#include "web/server.h"
+
+#include "base/memory.h"
+#include "config/setting.h"
+#include "web/workers.h"
+
+#include <errno.h>
+#include <microhttpd.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { MOST_CONNECTIONS = 512, IDLE_SECONDS = 30, HEADER_MEMORY = 64 * 1024, BACKLOG = 512 };
+
+struct server {
+    struct site *site;
+    struct MHD_Daemon *daemon;
+    struct workers *workers;
+    char address[NI_MAXHOST + NI_MAXSERV + 3];
+};
+
+struct call {
+    struct task task; /* first, so that a task is its call */
+    struct MHD_Connection *connection;
+    enum { CALL_NEW, CALL_RECEIVING, CALL_ANSWERED } stage;
+    struct exchange exchange;
+};
+
+/* The only hook that sees the target before the library decodes it and merges its arguments. */
+static void *on_target(void *context, const char *target, struct MHD_Connection *connection)
+{
+    struct server *server = context;
+    struct call *call = must_calloc(1, sizeof *call);
+    struct exchange *exchange = &call->exchange;
+    target = target ? target : "";
+    size_t length = strcspn(target, "?");
+    call->connection = connection;
+    exchange->site = server->site;
+    exchange->path = arena_text(&exchange->arena, (struct span){target, length});
+    exchange->query = arena_strdup(&exchange->arena, target + length + (target[length] == '?'));
+    return call;
+}
+
+static void on_completed(void *context, struct MHD_Connection *connection, void **state,
+                         enum MHD_RequestTerminationCode code)
+{
+    (void)context, (void)connection, (void)code;
+    struct call *call = *state;
+    if (call)
+        exchange_free(&call->exchange);
+    free(call);
+    *state = NULL;
+}
+
+static enum MHD_Result take_header(void *context, enum MHD_ValueKind kind, const char *name,
+                                   const char *value)
+{
+    (void)kind;
+    struct exchange *exchange = context;
+    arguments_add(&exchange->headers, span_of(name), span_of(value), &exchange->arena);
+    for (char *c = (char *)exchange->headers.items[exchange->headers.count - 1].name.data; *c; c++)
+        *c = to_lower(*c);
+    return MHD_YES;
+}
+
+static void take_head(struct call *call, const char *method)
+{
+    struct exchange *exchange = &call->exchange;
+    const union MHD_ConnectionInfo *peer =
+        MHD_get_connection_info(call->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS);
+    char client[INET6_ADDRSTRLEN] = "";
+    getnameinfo(peer->client_addr, sizeof(struct sockaddr_in6), client, sizeof client, NULL, 0,
+                NI_NUMERICHOST);
+    exchange->client = arena_strdup(&exchange->arena, client);
+    exchange->method = text_equal(method, "HEAD") ? "GET" : method;
+    MHD_get_connection_values(call->connection, MHD_HEADER_KIND, take_header, exchange);
+}
+
+static enum MHD_Result send_reply(struct call *call)
+{
+    struct exchange *exchange = &call->exchange;
+    size_t length = exchange->reply.length;
+    struct MHD_Response *response = must_have(MHD_create_response_from_buffer(
+        length, buffer_take(&exchange->reply), MHD_RESPMEM_MUST_FREE));
+    if (exchange->content_type)
+        MHD_add_response_header(response, "Content-Type", exchange->content_type);
+    for (size_t i = 0; i < exchange->reply_headers.count; i++)
+        MHD_add_response_header(response, exchange->reply_headers.items[i].name.data,
+                                exchange->reply_headers.items[i].value.data);
+    enum MHD_Result result = MHD_queue_response(call->connection, exchange->status, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+static void run_call(struct task *task)
+{
+    struct call *call = (struct call *)task;
+    exchange_answer(&call->exchange);
+    MHD_resume_connection(call->connection);
+}
+
+static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
+                                  const char *method, const char *version, const char *upload,
+                                  size_t *upload_size, void **state)
+{
+    (void)url, (void)version;
+    struct server *server = context;
+    struct call *call = *state;
+    struct exchange *exchange = &call->exchange;
+    if (call->stage == CALL_ANSWERED)
+        return send_reply(call);
+    if (call->stage == CALL_NEW) {
+        call->stage = CALL_RECEIVING;
+        take_head(call, method);
+        const char *announced = exchange_header(exchange, "content-length");
+        if (!announced || strtoull(announced, NULL, 10) <= LARGEST_BODY)
+            return MHD_YES;
+        exchange_say(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "The body is over the limit of 16 MiB.");
+        return send_reply(call);
+    }
+    if (*upload_size) {
+        buffer_add_bytes(&exchange->body, upload, *upload_size);
+        *upload_size = 0;
+        return exchange->body.length <= LARGEST_BODY ? MHD_YES
+                                                     : MHD_NO; /* no reply can be sent midway */
+    }
+    call->stage = CALL_ANSWERED;
+    call->task.run = run_call;
+    MHD_suspend_connection(connection);
+    if (!workers_add(server->workers, &call->task)) {
+        exchange_say(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "The server is stopping.");
+        exchange_add_header(exchange, "Retry-After", "5");
+        MHD_resume_connection(connection);
+    }
+    return MHD_YES;
+}
+
+static void note_address(struct server *server, int listener, struct span host)
+{
+    struct sockaddr_storage bound;
+    socklen_t size = sizeof bound;
+    char port[NI_MAXSERV] = "";
+    if (getsockname(listener, (struct sockaddr *)&bound, &size) == 0)
+        getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, sizeof port, NI_NUMERICSERV);
+    snprintf(server->address, sizeof server->address,
+             span_contains(host, ":") ? "[%.*s]:%s" : "%.*s:%s", SPAN_ARGS(host), port);
+    server->site->address = server->address;
+}
+
+static enum status listen_on(struct server *server, const char *address, int *listener,
+                             struct error *err)
+{
+    struct span host;
+    uint16_t port;
+    if (!address_parse(address, &host, &port) || host.length >= NI_MAXHOST)
+        return error_set(err, STATUS_USAGE,
+                         "cannot listen on '%s'; write HOST:PORT, such as 127.0.0.1:8080", address);
+    char name[NI_MAXHOST] = "";
+    memcpy(name, host.data, host.length);
+    struct addrinfo *found;
+    int code = getaddrinfo(name, strrchr(address, ':') + 1,
+                           &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
+    if (code)
+        return error_set(err, STATUS_USAGE, "cannot listen on %s: %s", address, gai_strerror(code));
+    *listener = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    bool is_listening =
+        *listener >= 0 &&
+        setsockopt(*listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+        bind(*listener, found->ai_addr, found->ai_addrlen) == 0 && listen(*listener, BACKLOG) == 0;
+    if (is_listening)
+        note_address(server, *listener, host);
+    else
+        error_set(err, STATUS_FAILED,
+                  "cannot listen on %s: %s; choose another address with --listen", address,
+                  strerror(errno));
+    if (!is_listening && *listener >= 0)
+        close(*listener);
+    freeaddrinfo(found);
+    return is_listening ? STATUS_OK : STATUS_FAILED;
+}
+
+enum status server_start(struct site *site, const char *address, struct server **result,
+                         struct error *err)
+{
+    struct server *server = must_calloc(1, sizeof *server);
+    server->site = site;
+    server->workers = workers_new();
+    int listener = -1;
+    enum status status = listen_on(server, address, &listener, err);
+    if (status == STATUS_OK)
+        server->daemon = MHD_start_daemon(
+            MHD_USE_INTERNAL_POLLING_THREAD | MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL,
+            NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, listener,
+            MHD_OPTION_URI_LOG_CALLBACK, on_target, server, MHD_OPTION_NOTIFY_COMPLETED,
+            on_completed, server, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,
+            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
+            MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HEADER_MEMORY,
+            MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, MHD_OPTION_END);
+    if (status == STATUS_OK && !server->daemon)
+        status = error_set(err, STATUS_FAILED, "the HTTP server cannot start: %s", strerror(errno));
+    *result = status == STATUS_OK ? server : NULL;
+    if (!*result)
+        server_stop(server);
+    return status;
+}
+
+void server_stop(struct server *server)
+{
+    if (!server)
+        return;
+    workers_end(server->workers);
+    if (server->daemon)
+        MHD_stop_daemon(server->daemon);
+    workers_free(server->workers);
+    free(server);
+}
