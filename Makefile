@@ -1,6 +1,6 @@
 # `make` builds build/garner and installs nothing. The README describes the other targets.
 BUILD ?= build
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g -flto=auto
 PREFIX ?= /usr/local
 # Debian's Python, which sees Debian's packages.
 export PYTHON ?= /usr/bin/python3

@@ -41,7 +41,7 @@ static void write_digits(char *out, int64_t number, int width)
         out[width] = (char)('0' + number % 10);
 }
 
-struct date_text date_format(int64_t moment)
+static struct date_text spell(int64_t moment)
 {
     if (moment < first_moment)
         moment = first_moment;
@@ -62,6 +62,21 @@ struct date_text date_format(int64_t moment)
     write_digits(date.text + 14, seconds / 60 % 60, 2);
     write_digits(date.text + 17, seconds % 60, 2);
     return date;
+}
+
+struct date_text date_format(int64_t moment)
+{
+    /* The records of a page share two moments: when they were harvested, and when stored. */
+    static _Thread_local struct {
+        int64_t moment;
+        struct date_text date;
+    } recent[4];
+    size_t place = (uint64_t)moment % 4;
+    if (recent[place].moment != moment || !recent[place].date.text[0]) {
+        recent[place].moment = moment;
+        recent[place].date = spell(moment);
+    }
+    return recent[place].date;
 }
 
 bool date_from_calendar(int year, int month, int day, int64_t *moment)

@@ -76,17 +76,6 @@ void escape_xml_attribute(struct buffer *out, struct span text)
     escape_xml(out, text, true);
 }
 
-void escape_xml_element(struct buffer *out, const char *name, struct span text)
-{
-    buffer_add_char(out, '<');
-    buffer_add(out, name);
-    buffer_add_char(out, '>');
-    escape_xml_text(out, text);
-    buffer_add(out, "</");
-    buffer_add(out, name);
-    buffer_add_char(out, '>');
-}
-
 /* Adds the character that the reference at the start of `text` stands for; returns its length. */
 static size_t unescape_reference(struct buffer *out, struct span text)
 {
@@ -120,7 +109,7 @@ void escape_percent(struct buffer *out, struct span text, const char *kept)
     char *end = start;
     for (size_t i = 0; i < text.length; i++) {
         char c = text.data[i];
-        if (is_letter(c) || is_digit(c) || (c && strchr(kept, c))) {
+        if (is_letter(c) || is_digit(c) || is_among(c, kept)) {
             *end++ = c;
         } else {
             *end++ = '%';

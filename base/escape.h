@@ -7,8 +7,18 @@
 void escape_xml_text(struct buffer *out, struct span text);
 void escape_xml_attribute(struct buffer *out, struct span text); /* inside double quotes */
 
-/* Adds <name>text</name>. */
-void escape_xml_element(struct buffer *out, const char *name, struct span text);
+/* Adds <name>text</name>. Inlined, the name costs nothing to measure. */
+__attribute__((always_inline)) static inline void
+escape_xml_element(struct buffer *out, const char *name, struct span text)
+{
+    buffer_add_char(out, '<');
+    buffer_add(out, name);
+    buffer_add_char(out, '>');
+    escape_xml_text(out, text);
+    buffer_add(out, "</");
+    buffer_add(out, name);
+    buffer_add_char(out, '>');
+}
 
 /* Undoes the two XML escapes above, and no others. */
 void unescape_xml(struct buffer *out, struct span text);

@@ -13,7 +13,7 @@ bool is_made_of(struct span text, const char *others)
 {
     for (size_t i = 0; i < text.length; i++) {
         char c = text.data[i];
-        if (!is_letter(c) && !is_digit(c) && (!c || !strchr(others, c)))
+        if (!is_letter(c) && !is_digit(c) && !is_among(c, others))
             return false;
     }
     return true;
@@ -43,7 +43,7 @@ bool is_set_spec(struct span spec)
 bool is_uri(struct span text)
 {
     if (span_starts_with(text, span_of("oai:")) && !span_starts_with(text, span_of("oai://")) &&
-        is_made_of(text, UNRESERVED_MARKS ";/?:@&=+$,"))
+        is_made_of(text, ".:/-_!~*'();?@&=+$,"))
         return true; /* nearly all ids, without the cost of parsing */
     if (!text.length || !utf8_is_xml_text(text))
         return false;

@@ -66,6 +66,14 @@ static inline char to_lower(char c)
     return (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
 }
 
+/* Quicker than strchr() for the few bytes of a set of marks. */
+static inline bool is_among(char c, const char *marks)
+{
+    while (*marks && *marks != c)
+        marks++;
+    return *marks != '\0';
+}
+
 /* Orders by bytes, as memcmp does; a prefix comes first. */
 int span_compare(struct span a, struct span b);
 struct span span_trim(struct span span);

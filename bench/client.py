@@ -1,10 +1,12 @@
-"""An OAI-PMH client that does next to nothing, so that a walk's time is the server's.
+"""OAI-PMH clients that do next to nothing, so that a walk's time is the server's.
 
-It keeps one connection and one buffer, and looks at nothing but the length and the token.
+Each keeps one connection, and looks at nothing but the length and the token.
 """
 import re
 import socket
 from collections.abc import Iterator
+from contextlib import closing
+from http.client import HTTPConnection
 
 from .measure import BenchError, require
 
@@ -30,7 +32,7 @@ def fetch(connection: socket.socket, query: bytes) -> memoryview:
 
 
 def list_records(port: int, prefix: str = "oai_dc") -> Iterator[memoryview]:
-    """Yield each page of the whole list."""
+    """Yield each page of the whole list, read from a bare socket into one buffer."""
     with socket.create_connection(("127.0.0.1", port)) as connection:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         query = b"verb=ListRecords&metadataPrefix=" + prefix.encode()
@@ -40,3 +42,16 @@ def list_records(port: int, prefix: str = "oai_dc") -> Iterator[memoryview]:
             if not (token := TOKEN.search(page[-1000:])):
                 return
             query = b"verb=ListRecords&resumptionToken=" + token[1]
+
+
+def list_records_by_library(port: int, prefix: str = "oai_dc") -> Iterator[memoryview]:
+    """The same through Python's HTTP client, as a harvester would."""
+    with closing(HTTPConnection("127.0.0.1", port)) as connection:
+        query = f"verb=ListRecords&metadataPrefix={prefix}"
+        while True:
+            connection.request("GET", f"/oai?{query}")
+            page = connection.getresponse().read()
+            yield memoryview(page)
+            if not (token := TOKEN.search(page[-1000:])):
+                return
+            query = f"verb=ListRecords&resumptionToken={token[1].decode()}"

@@ -122,7 +122,10 @@ enum rendering record_render(struct view *view, struct record *record,
     bool is_dublin_core = text_equal(format->prefix, OAI_DC_PREFIX);
     if (is_dublin_core ? version_is(version, VERSION_VALID_DC)
                        : text_equal(format->prefix, version->prefix)) {
-        add_with_location(out, record_xml(view->txn, record), format);
+        if (version_is(version, VERSION_LOCATED))
+            record_add_xml(view->txn, record, out);
+        else
+            add_with_location(out, record_xml(view->txn, record), format);
         return RENDERED_AS_STORED;
     }
     if (!is_dublin_core)

@@ -16,8 +16,8 @@ static void print_option(const char *name, const char *placeholder, const char *
 
 static void print_common_options(void)
 {
-    print_option("home", "DIR", "the home folder (default $GARNER_HOME, or ~/.local/share/garner)",
-                 NULL);
+    print_option("home", "DIR",
+                 "the home folder (default $GARNER_HOME, else $XDG_DATA_HOME/garner)", NULL);
     print_option("json", NULL, "print the result as JSON", NULL);
     print_option("help", NULL, "show help", NULL);
 }

@@ -179,5 +179,6 @@ enum status oai_respond(struct home *home, const char *base_url, const struct ar
         buffer_add(out, "</error>\n");
     }
     buffer_add(out, "</OAI-PMH>\n");
+    buffer_free(&request.scratch);
     return view_close(&view, err);
 }

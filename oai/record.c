@@ -9,10 +9,10 @@
 static void add_header(struct oai_request *request, struct record *record, bool is_deleted)
 {
     struct buffer *out = request->out;
-    struct buffer id = {0};
-    served_id_add(&id, request->view->config, &record->version);
+    request->scratch.length = 0;
+    served_id_add(&request->scratch, request->view->config, &record->version);
     buffer_add(out, is_deleted ? "<header status=\"deleted\">" : "<header>");
-    escape_xml_element(out, "identifier", buffer_span(&id));
+    escape_xml_element(out, "identifier", buffer_span(&request->scratch));
     buffer_add(out, "<datestamp>");
     buffer_add(out, date_format(record->version.datestamp).text);
     buffer_add(out, "</datestamp>");
@@ -20,7 +20,6 @@ static void add_header(struct oai_request *request, struct record *record, bool 
          span_split(&rest, ' ', &spec);)
         escape_xml_element(out, "setSpec", spec);
     buffer_add(out, "</header>");
-    buffer_free(&id);
 }
 
 void oai_add_header(struct oai_request *request, struct record *record,

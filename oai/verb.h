@@ -12,6 +12,7 @@ struct oai_request {
     int64_t from_moment, until_moment; /* the first and the last second */
     int64_t response_date;
     struct buffer *out;
+    struct buffer scratch;
     const char *error_code, *error_text;
 };
 

@@ -19,12 +19,14 @@ struct span normal_datestamp(struct span text, struct arena *arena)
         arena, (struct span){date_format(moment).text, is_day ? DATE_DAY_LENGTH : DATE_LENGTH});
 }
 
-static void add_uri(struct buffer *out, const char *name, struct span text)
+static void add_identifier(struct buffer *out, struct span text)
 {
     struct buffer uri = {0};
-    if (text.length)
+    if (!is_uri(text)) {
         add_as_uri(&uri, text);
-    escape_xml_element(out, name, buffer_span(&uri));
+        text = buffer_span(&uri);
+    }
+    escape_xml_element(out, "identifier", text);
     buffer_free(&uri);
 }
 
@@ -35,7 +37,7 @@ void provenance_write(struct buffer *out, const struct origin_description *origi
     buffer_add_span(out, origin->harvest_date);
     buffer_add(out, origin->is_altered ? "\" altered=\"true\">" : "\" altered=\"false\">");
     escape_xml_element(out, "baseURL", origin->base_url);
-    add_uri(out, "identifier", origin->identifier);
+    add_identifier(out, origin->identifier);
     escape_xml_element(out, "datestamp",
                        origin->datestamp.length ? origin->datestamp : origin->harvest_date);
     escape_xml_element(out, "metadataNamespace", origin->namespace_uri);

@@ -21,8 +21,8 @@ enum status store_open(const char *home, enum store_mode mode, struct store **st
                        struct error *err);
 void store_close(struct store *store); /* accepts NULL */
 
-/* A moment before which every commit is visible to the snapshots opened after this call. It never
- * falls, and stays behind the time while any process has stamped a commit but not finished it. */
+/* A moment before which every commit is visible to the snapshots opened after this call. It
+ * stays behind the time while any process has stamped a commit but not finished it. */
 int64_t store_settled_time(struct store *store);
 
 struct store_size {

@@ -97,6 +97,11 @@ struct store *txn_store(const struct txn *txn)
     return txn->store;
 }
 
+uint64_t txn_id(const struct txn *txn)
+{
+    return txn->handle ? mdb_txn_id(txn->handle) : 0;
+}
+
 static MDB_cursor *cursor_of(struct txn *txn, enum table table)
 {
     if (!txn->handle || txn->status != STATUS_OK)

@@ -53,6 +53,9 @@ void txn_fail(struct txn *txn, enum status status, const char *format, ...) PRIN
 void txn_damaged(struct txn *txn, const char *what, uint32_t number);
 struct store *txn_store(const struct txn *txn);
 
+/* Two snapshots with the same id hold the same. */
+uint64_t txn_id(const struct txn *txn);
+
 /* The datestamp of what a write transaction appends. The first call holds back
  * store_settled_time() until the transaction ends. */
 int64_t txn_stamp(struct txn *txn);

@@ -4,6 +4,7 @@
 #include "base/arguments.h"
 #include "catalog/home.h"
 #include "harvester/scheduler.h"
+#include "oai/read_ahead.h"
 
 enum { LARGEST_BODY = 16 * 1024 * 1024, LARGEST_FORM = 128 * 1024 };
 
@@ -11,6 +12,7 @@ enum { LARGEST_BODY = 16 * 1024 * 1024, LARGEST_FORM = 128 * 1024 };
 struct site {
     struct home *home;
     struct scheduler *scheduler;
+    struct read_ahead *read_ahead; /* the server's own */
     const struct stop *stop;
     const char *address; /* HOST:PORT, as bound */
 };
@@ -31,6 +33,7 @@ struct exchange {
     const char *content_type;
     struct arguments reply_headers;
     struct buffer reply;
+    struct promised_page *promise; /* to fulfil once the reply is on its way */
     struct arena arena;
 };
 

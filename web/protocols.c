@@ -1,5 +1,5 @@
 /* The routes that only hand a request on to a protocol. */
-#include "oai/oai.h"
+
 #include "store/log/version.h"
 #include "web/routes.h"
 
@@ -20,7 +20,8 @@ void answer_oai(struct exchange *exchange)
 {
     struct error err;
     exchange->content_type = XML_TYPE;
-    if (oai_respond(exchange->site->home, exchange_url(exchange, "/oai"), &exchange->arguments,
-                    &exchange->reply, &err) != STATUS_OK)
+    if (read_ahead_respond(exchange->site->read_ahead, exchange_url(exchange, "/oai"),
+                           &exchange->arguments, &exchange->reply, &exchange->promise,
+                           &err) != STATUS_OK)
         exchange_break(exchange, &err);
 }

@@ -96,7 +96,10 @@ static void run_call(struct task *task)
 {
     struct call *call = (struct call *)task;
     exchange_answer(&call->exchange);
-    MHD_resume_connection(call->connection);
+    struct promised_page *promise = call->exchange.promise;
+    MHD_resume_connection(call->connection); /* after which the call may be gone */
+    if (promise)
+        read_ahead_fulfil(promise);
 }
 
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
@@ -185,6 +188,7 @@ enum status server_start(struct site *site, const char *address, struct server *
     struct server *server = must_calloc(1, sizeof *server);
     server->site = site;
     server->workers = workers_new();
+    site->read_ahead = read_ahead_new(site->home);
     int listener = -1;
     enum status status = listen_on(server, address, &listener, err);
     if (status == STATUS_OK)
@@ -212,5 +216,6 @@ void server_stop(struct server *server)
     if (server->daemon)
         MHD_stop_daemon(server->daemon);
     workers_free(server->workers);
+    read_ahead_free(server->site->read_ahead);
     free(server);
 }

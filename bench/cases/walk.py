@@ -1,10 +1,14 @@
 """the whole ListRecords list, 100 records to a page, against nginx with static pages"""
 import time
+from collections.abc import Callable, Iterator
 
-from ..client import list_records
+from ..client import list_records, list_records_by_library
 from ..measure import MB, ROUNDS, anonymous_memory, report, report_time, require
 from ..rig import Rig
 from ..servers import static_partner
+
+Client = Callable[[int], Iterator[memoryview]]
+CLIENTS: dict[str, Client] = {"http.client": list_records_by_library, "bare socket": list_records}
 
 
 def verify(port: int, records: int) -> int:
@@ -17,9 +21,9 @@ def verify(port: int, records: int) -> int:
     return size
 
 
-def timed_walk(port: int, size: int) -> float:
+def timed_walk(client: Client, port: int, size: int) -> float:
     start = time.perf_counter()
-    received = sum(map(len, list_records(port)))
+    received = sum(map(len, client(port)))
     seconds = time.perf_counter() - start
     require(received == size, f"a walk brought {received} bytes, the first one {size}")
     return seconds
@@ -28,11 +32,13 @@ def timed_walk(port: int, size: int) -> float:
 def run(rig: Rig) -> None:
     with static_partner(rig.pages()) as nginx, rig.serving(rig.harvested_home()) as (garner, pid):
         static_size, served_size = verify(nginx, rig.records), verify(garner, rig.records)
-        static, served = zip(*((timed_walk(nginx, static_size), timed_walk(garner, served_size))
-                               for _ in range(3 * ROUNDS)))
+        for name, client in CLIENTS.items():
+            static, served = zip(*((timed_walk(client, nginx, static_size),
+                                    timed_walk(client, garner, served_size))
+                                   for _ in range(3 * ROUNDS)))
+            floor = report_time(f"nginx, {name}", static)
+            report_time(f"garner, {name}", served, floor)
         memory = anonymous_memory(pid)
-    floor = report_time("nginx", static)
-    report_time("garner", served, floor)
     report("sent by garner", f"{served_size / MB:.0f} MB",
            f"{served_size / static_size:.2f} times nginx's bytes, as it adds provenance")
     report("anonymous memory of the server", f"{memory / MB:.0f} MB")

@@ -19,6 +19,8 @@ enum status content_make(struct workshop *workshop, struct view *view,
         return status;
     if (dublin_core_is_valid(fragment))
         content->flags |= VERSION_VALID_DC;
+    if (xml_attribute_value(fragment, 0, "schemaLocation"))
+        content->flags |= VERSION_LOCATED;
     shred(format, fragment, &workshop->tuples);
     workshop->packed.length = 0;
     tuples_pack(&workshop->packed, &workshop->tuples, fragment->xml);

@@ -12,7 +12,7 @@ struct content {
 };
 
 /* The flags that content_make() decides. */
-enum { CONTENT_FLAGS = VERSION_VALID_DC };
+enum { CONTENT_FLAGS = VERSION_VALID_DC | VERSION_LOCATED };
 
 struct workshop {
     struct tuples tuples; /* of the last content */

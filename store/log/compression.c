@@ -4,11 +4,14 @@
 #include "base/pack.h"
 #include "store/private.h"
 
+#include <stdatomic.h>
 #include <zdict.h>
 #include <zstd.h>
 
+/* Few, long matches and plain literals: reading back is twice as quick as at level 1. */
 enum {
-    LEVEL = 1,
+    LEVEL = -1,
+    SHORTEST_MATCH = 7,
     DICTIONARY_SIZE = 64 * 1024,
     LONGEST_SAMPLE = 8 * 1024,
     MOST_SAMPLES = 512,
@@ -20,12 +23,13 @@ struct dictionary {
     uint32_t id;
     struct buffer content;
     ZSTD_DDict *for_reading;
-    ZSTD_CDict *for_writing; /* made when first needed */
+    uint64_t serial; /* unique in the process, which an address is not */
 };
 
 struct codec {
     ZSTD_CCtx *compressor;
     ZSTD_DCtx *expander;
+    uint64_t loaded_serial; /* of the compressor's dictionary */
     struct buffer output;
 };
 
@@ -57,6 +61,7 @@ static struct codec *thread_codec(void)
         codec->compressor = must_have(ZSTD_createCCtx());
         codec->expander = must_have(ZSTD_createDCtx());
         ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_compressionLevel, LEVEL);
+        ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_minMatch, SHORTEST_MATCH);
         ZSTD_CCtx_setParameter(codec->compressor, ZSTD_c_dictIDFlag, 0);
         pthread_setspecific(codec_key, codec);
     }
@@ -73,12 +78,13 @@ static struct dictionary *load(struct txn *txn, uint32_t id)
     if (!for_reading)
         return NULL;
     struct dictionary *dictionary = must_calloc(1, sizeof *dictionary);
-    *dictionary = (struct dictionary){.id = id, .for_reading = for_reading};
+    static _Atomic uint64_t serials;
+    *dictionary = (struct dictionary){.id = id, .for_reading = for_reading, .serial = ++serials};
     buffer_add_span(&dictionary->content, content);
     return dictionary;
 }
 
-static struct dictionary *dictionary_at(struct txn *txn, uint64_t id, bool is_for_writing)
+static struct dictionary *dictionary_at(struct txn *txn, uint64_t id)
 {
     struct store *store = txn->store;
     if (!id || id > MOST_DICTIONARIES)
@@ -91,9 +97,7 @@ static struct dictionary *dictionary_at(struct txn *txn, uint64_t id, bool is_fo
     if (!store->dictionaries[id])
         store->dictionaries[id] = load(txn, (uint32_t)id);
     struct dictionary *dictionary = store->dictionaries[id];
-    if (dictionary && is_for_writing && !dictionary->for_writing)
-        dictionary->for_writing = must_have(
-            ZSTD_createCDict(dictionary->content.data, dictionary->content.length, LEVEL));
+
     pthread_mutex_unlock(&store->dictionary_lock);
     return dictionary;
 }
@@ -105,7 +109,7 @@ void dictionaries_free(struct store *store)
         if (!dictionary)
             continue;
         ZSTD_freeDDict(dictionary->for_reading);
-        ZSTD_freeCDict(dictionary->for_writing);
+
         buffer_free(&dictionary->content);
         free(dictionary);
     }
@@ -118,7 +122,7 @@ struct dictionary *dictionary_find(struct txn *txn, const char *source, const ch
     buffer_printf(&name, "dictionary/%s/%s", source, prefix);
     uint64_t id = meta_number(txn, buffer_text(&name));
     buffer_free(&name);
-    return dictionary_at(txn, id, true);
+    return dictionary_at(txn, id);
 }
 
 /* Whole samples serve as the content. Searching for the best pieces takes many times as long. */
@@ -177,7 +181,11 @@ struct span fragment_compress(struct dictionary *dictionary, struct span xml, st
     output->length = 0;
     pack_number(output, dictionary ? dictionary->id : 0);
     size_t room = ZSTD_compressBound(xml.length);
-    ZSTD_CCtx_refCDict(codec->compressor, dictionary ? dictionary->for_writing : NULL);
+    uint64_t serial = dictionary ? dictionary->serial : 0;
+    if (codec->loaded_serial != serial)
+        ZSTD_CCtx_loadDictionary(codec->compressor, serial ? dictionary->content.data : NULL,
+                                 serial ? dictionary->content.length : 0);
+    codec->loaded_serial = serial;
     size_t size =
         ZSTD_compress2(codec->compressor, buffer_reserve(output, room), room, xml.data, xml.length);
     if (ZSTD_isError(size))
@@ -193,7 +201,7 @@ bool fragment_expand(struct txn *txn, struct span stored, struct buffer *out)
 {
     struct unpacker in = {.rest = stored};
     uint64_t id = unpack_number(&in);
-    struct dictionary *dictionary = dictionary_at(txn, id, false);
+    struct dictionary *dictionary = dictionary_at(txn, id);
     unsigned long long size = ZSTD_getFrameContentSize(in.rest.data, in.rest.length);
     if ((id && !dictionary) || size > LONGEST_FRAGMENT)
         return false;

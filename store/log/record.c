@@ -11,17 +11,24 @@ bool record_read(struct txn *txn, uint32_t number, struct record *record)
     return version_read(txn, number, &record->version);
 }
 
+void record_add_xml(struct txn *txn, const struct record *record, struct buffer *out)
+{
+    struct number_key key;
+    struct span stored;
+    if (record->xml.length)
+        buffer_add_span(out, record->xml);
+    else if (!table_get(txn, TABLE_FRAGMENTS, number_key(&key, record->version.number), &stored) ||
+             !fragment_expand(txn, stored, out))
+        txn_damaged(txn, "the fragment of version", record->version.number);
+}
+
 struct span record_xml(struct txn *txn, struct record *record)
 {
     if (record->loaded >= HAS_XML || version_is(&record->version, VERSION_DELETED))
         return record->xml;
-    struct number_key key;
-    struct span stored;
     record->loaded = HAS_XML;
     record->expanded.length = 0;
-    if (!table_get(txn, TABLE_FRAGMENTS, number_key(&key, record->version.number), &stored) ||
-        !fragment_expand(txn, stored, &record->expanded))
-        txn_damaged(txn, "the fragment of version", record->version.number);
+    record_add_xml(txn, record, &record->expanded);
     record->xml = buffer_span(&record->expanded);
     return record->xml;
 }

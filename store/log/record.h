@@ -20,6 +20,9 @@ bool record_read(struct txn *txn, uint32_t number, struct record *record);
 struct span record_xml(struct txn *txn, struct record *record);
 const struct tuples *record_tuples(struct txn *txn, struct record *record);
 
+/* Adds the XML straight to `out`, which saves a copy. */
+void record_add_xml(struct txn *txn, const struct record *record, struct buffer *out);
+
 /* Adds the XML as it was before its source's transform. False if it had none. */
 bool record_original(struct txn *txn, uint32_t number, struct buffer *out);
 

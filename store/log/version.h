@@ -13,10 +13,10 @@ enum version_flag {
     VERSION_HELD = 1 << 5,        /* its whole source is unpublished */
     VERSION_WAS_PUBLIC = 1 << 6,  /* this version or an earlier one */
     VERSION_CURATED = 1 << 7,
-    VERSION_TOUCH = 1 << 8,   /* the same version again, as the way it is served has changed */
-    VERSION_PURGED = 1 << 9,  /* a tombstone whose past is erased */
-    VERSION_BANNED = 1 << 10, /* deleted by an editor, so that no harvest revives it */
-    VERSION_HAS_ORIGINAL = 1 << 11,
+    VERSION_TOUCH = 1 << 8,    /* the same version again, as the way it is served has changed */
+    VERSION_PURGED = 1 << 9,   /* a tombstone whose past is erased */
+    VERSION_BANNED = 1 << 10,  /* deleted by an editor, so that no harvest revives it */
+    VERSION_LOCATED = 1 << 11, /* the fragment's root has a schemaLocation */
 };
 
 struct content_hash {
