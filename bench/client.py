@@ -49,7 +49,7 @@ def list_records_by_library(port: int, prefix: str = "oai_dc") -> Iterator[memor
     with closing(HTTPConnection("127.0.0.1", port)) as connection:
         query = f"verb=ListRecords&metadataPrefix={prefix}"
         while True:
-            connection.request("GET", f"/oai?{query}")
+            connection.request("GET", f"/oai?{query}", headers={"Host": "127.0.0.1"})
             page = connection.getresponse().read()
             yield memoryview(page)
             if not (token := TOKEN.search(page[-1000:])):

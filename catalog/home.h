@@ -19,7 +19,7 @@ struct home {
 };
 
 /* Reads the configuration first, so that a wrong one creates nothing. */
-enum status home_open(const char *path, enum store_mode mode, struct home **home,
+enum status home_open(const char *path, enum store_mode mode, struct home **result,
                       struct error *err);
 void home_close(struct home *home); /* accepts NULL */
 

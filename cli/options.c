@@ -52,7 +52,7 @@ static enum status refuse_unknown(struct parser *parser, const char *what, const
 static const char *settled_value(struct invocation *call, const struct setting *setting,
                                  const char *value)
 {
-    char *path = text_equal(setting->placeholder, "FILE") ? realpath(value, NULL) : NULL;
+    char *path = span_is(span_of(setting->placeholder), "FILE") ? realpath(value, NULL) : NULL;
     value = path ? arena_strdup(&call->arena, path) : value;
     free(path);
     return value;

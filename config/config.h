@@ -53,7 +53,7 @@ struct config {
 };
 
 /* Takes ownership of `json`. A mistake is STATUS_USAGE, and names its key. */
-enum status config_new(cJSON *json, struct config **config, struct error *err);
+enum status config_new(cJSON *json, struct config **result, struct error *err);
 
 /* A home without the file has the defaults. */
 enum status config_load(const char *home, struct config **config, struct error *err);

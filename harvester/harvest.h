@@ -24,7 +24,7 @@ struct harvest_watch {
 };
 
 /* STATUS_USAGE for options that contradict each other or the source. */
-enum status harvest_check(const struct config *config, const char *source,
+enum status harvest_check(const struct config *config, const char *name,
                           const struct harvest_options *options, struct error *err);
 
 /* Runs to the end, and records the run. */

@@ -26,7 +26,7 @@ struct http_reply {
 struct http_client;
 
 /* Copies what it needs, apart from `stop`. STATUS_USAGE for a bad URL or a missing secret. */
-enum status http_client_new(const struct http_options *options, struct http_client **client,
+enum status http_client_new(const struct http_options *options, struct http_client **result,
                             struct error *err);
 void http_client_free(struct http_client *client); /* accepts NULL */
 

@@ -16,4 +16,4 @@ struct promised_page;
 enum status read_ahead_respond(struct read_ahead *ahead, const char *base_url,
                                const struct arguments *arguments, struct buffer *out,
                                struct promised_page **promise, struct error *err);
-void read_ahead_fulfil(struct promised_page *promise);
+void read_ahead_fulfil(struct promised_page *page);

@@ -29,7 +29,7 @@ struct rejection {
 
 /* All of one source. Each replaces an earlier one of its record; past the bound, the oldest go. */
 void rejections_add(struct txn *txn, const struct rejection *rejections, size_t count);
-void rejection_remove(struct txn *txn, const char *source, struct record_key key);
+void rejection_remove(struct txn *txn, const char *source, struct record_key record);
 size_t rejection_count(struct txn *txn, const char *source);
 
 /* Oldest first; they borrow from the transaction. With no source, those of all. */

@@ -17,7 +17,7 @@ enum store_mode {
 
 struct store;
 
-enum status store_open(const char *home, enum store_mode mode, struct store **store,
+enum status store_open(const char *home, enum store_mode mode, struct store **result,
                        struct error *err);
 void store_close(struct store *store); /* accepts NULL */
 

@@ -7,7 +7,7 @@
 struct server;
 
 /* Borrows the site, and sets its address. */
-enum status server_start(struct site *site, const char *address, struct server **server,
+enum status server_start(struct site *site, const char *address, struct server **result,
                          struct error *err);
 
 /* Finishes the requests under way. Accepts NULL. */

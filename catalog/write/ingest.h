@@ -29,7 +29,7 @@ struct ingest *ingest_new(struct home *home, const struct ingest_options *option
 void ingest_set_listing(struct ingest *ingest, struct listing listing);
 
 /* Takes a record, as a record_sink whose context is the ingest. */
-enum status ingest_take(void *ingest, const struct incoming *record, struct error *err);
+enum status ingest_take(void *context, const struct incoming *record, struct error *err);
 
 /* Has a copy of the source's state committed with, or after, the records taken so far. */
 void ingest_save_state(struct ingest *ingest, const cJSON *state);

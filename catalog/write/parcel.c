@@ -167,9 +167,10 @@ static void plan_arrival(struct plan *plan, struct parcel *parcel, struct arriva
     struct txn *txn = plan->view.txn;
     struct version previous;
     size_t number;
-    size_t follows = keyset_find(&plan->keys, record_key_span(&arrival->entry.key), &number)
-                         ? plan->places[number]
-                         : 0;
+    size_t follows =
+        plan->places && keyset_find(&plan->keys, record_key_span(&arrival->entry.key), &number)
+            ? plan->places[number]
+            : 0;
     uint32_t stored = follows ? 0 : log_newest_number(txn, arrival->entry.key);
     if (follows) {
         previous = plan->batch.entries[follows - 1].version;
