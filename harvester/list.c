@@ -268,13 +268,34 @@ static void show_progress(struct list *list, int64_t received_before)
     list->shown_total = list->size;
 }
 
+/* Tells a partner that sends a page twice from one whose cursor has moved on. */
+static enum status ask_for_last_page_again(struct list *list, bool *is_same, struct error *err)
+{
+    const struct envelope *page = &list->run->partner.page.envelope;
+    uint64_t digest = page->digest;
+    enum status status = ask(list, err);
+    *is_same = status == STATUS_OK && page->record_count && page->digest == digest;
+    return status == STATUS_FAILED ? STATUS_OK : status;
+}
+
+/* A list whose first token has led to its end has not shown whether it is a server-side cursor. */
+static bool may_hide_a_loss(const struct list *list)
+{
+    return list->had_loss && (!list->size || list->received < list->size) &&
+           !cJSON_IsFalse(json_member(list->run->state, "server_cursor"));
+}
+
 /* Sets *has_ended at the end of the last range. */
 static enum status end_range(struct list *list, bool was_cut_off, bool *has_ended,
                              struct error *err)
 {
     struct partner *partner = &list->run->partner;
     bool is_short = was_cut_off ? list->received < list->size : is_far_short(list);
-    if (list->had_loss && list->received < list->size && !list->restarts)
+    bool is_whole = !may_hide_a_loss(list);
+    enum status status = is_whole ? STATUS_OK : ask_for_last_page_again(list, &is_whole, err);
+    if (status != STATUS_OK)
+        return status;
+    if (!is_whole || (list->had_loss && list->received < list->size && !list->restarts))
         return restart_after_loss(list, err);
     if (was_cut_off)
         partner_fault(partner, FAULT_NO_RECORDS_FOR_TOKEN,
@@ -300,7 +321,6 @@ static enum status take_page(struct list *list, bool *has_ended, struct error *e
     struct run *run = list->run;
     const struct envelope *page = &run->partner.page.envelope;
     int64_t received_before = list->received;
-    list->had_loss |= list->token && run->partner.may_have_lost_a_page;
     list->is_resumed = false;
     if (list->tries_prefix) {
         partner_fault(&run->partner, FAULT_TOKEN_NEEDS_PREFIX,
@@ -355,6 +375,7 @@ static enum status step(struct list *list, bool *has_ended, struct error *err)
     enum status status = ask(list, err);
     if (status != STATUS_OK)
         return status == STATUS_FAILED ? after_failure(list, err) : status;
+    list->had_loss |= list->token && partner->may_have_lost_a_page;
     bool is_empty = partner_said(partner, "noRecordsMatch") && !list->is_resumed;
     if (partner->page.envelope.error_code && !is_empty)
         return after_error(list, err);

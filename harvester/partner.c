@@ -58,8 +58,13 @@ bool partner_said(const struct partner *partner, const char *error_code)
 enum status partner_refusal(const struct partner *partner, struct error *err)
 {
     const struct envelope *envelope = &partner->page.envelope;
-    return error_set(err, STATUS_FAILED, "the partner answered %s: %.300s", envelope->error_code,
-                     envelope->error_text ? envelope->error_text : "");
+    struct buffer text = {0};
+    buffer_add_span(&text, span_of(envelope->error_text));
+    http_mask_secrets(partner->client, text.data, text.length);
+    error_set(err, STATUS_FAILED, "the partner answered %s: %.300s", envelope->error_code,
+              buffer_text(&text));
+    buffer_free(&text);
+    return STATUS_FAILED;
 }
 
 static void note_waiting(struct partner *partner, double since)
@@ -124,6 +129,16 @@ static enum status judge_error_status(struct partner *partner, enum status read,
                                                 : "check the URL");
 }
 
+/* An unreadable body is quoted and saved, and error pages like to echo the request. */
+static enum status read_reply(struct partner *partner, struct error *err)
+{
+    struct buffer *body = &partner->reply.body;
+    enum status status = page_read(&partner->page, buffer_span(body), err);
+    if (status != STATUS_OK && http_mask_secrets(partner->client, body->data, body->length))
+        page_read(&partner->page, buffer_span(body), err); /* for its message alone */
+    return status;
+}
+
 /* STATUS_FAILED if asking again may help, and then names the fault. */
 static enum status ask_once(struct partner *partner, const char *verb, const char *query,
                             enum fault *fault, struct error *err)
@@ -134,7 +149,7 @@ static enum status ask_once(struct partner *partner, const char *verb, const cha
     enum status status = fetch(partner, query, err);
     if (status != STATUS_OK)
         return status;
-    status = page_read(&partner->page, buffer_span(&partner->reply.body), err);
+    status = read_reply(partner, err);
     if (partner->reply.status != 200)
         return judge_error_status(partner, status, fault, err);
     if (status == STATUS_OK && !envelope->error_code && !text_equal(envelope->verb, verb))

@@ -115,6 +115,9 @@ static enum status read_answer(void *context, const struct incoming *record, str
 {
     struct sweep *sweep = context;
     struct run *run = sweep->run;
+    /* One without an identifier was rejected in the list, and so counts as seen. */
+    if (!record->id.length && !record->is_deleted)
+        sweep->answer = IS_LIVE;
     if (!span_is(record->id, sweep->asked->id))
         return STATUS_OK;
     sweep->answer =
@@ -132,7 +135,9 @@ static enum status ask_about(struct sweep *sweep, const struct candidate *candid
         "GetRecord", {"identifier", candidate->id, "metadataPrefix", partner->source->prefix}};
     sweep->answer = NO_ANSWER;
     sweep->asked = candidate;
-    if (sweep->failures_in_a_row == fault_kinds[FAULT_UNCONFIRMED_DELETION].bound)
+    /* Giving up saves time, but no record is deleted unasked. */
+    if (sweep->failures_in_a_row >= fault_kinds[FAULT_UNCONFIRMED_DELETION].bound &&
+        !candidate->was_missed_before)
         return STATUS_OK;
     enum status status = partner_ask(partner, &question,
                                      sweep->failures_in_a_row ? 0 : partner->source->retries, err);
@@ -148,6 +153,13 @@ static enum status ask_about(struct sweep *sweep, const struct candidate *candid
     return status;
 }
 
+static void remember_as_missed(struct sweep *sweep, const struct candidate *candidate)
+{
+    sweep->unconfirmed = arena_extend(&sweep->run->arena, sweep->unconfirmed,
+                                      sweep->unconfirmed_count, sizeof(uint32_t));
+    sweep->unconfirmed[sweep->unconfirmed_count++] = candidate->number;
+}
+
 static enum status settle(struct sweep *sweep, const struct candidate *candidate, struct error *err)
 {
     struct run *run = sweep->run;
@@ -159,9 +171,7 @@ static enum status settle(struct sweep *sweep, const struct candidate *candidate
         faults[FAULT_SKIPPED_RECORD]++;
     } else if (sweep->answer == NO_ANSWER && !candidate->was_missed_before) {
         faults[FAULT_UNCONFIRMED_DELETION]++;
-        sweep->unconfirmed = arena_extend(&run->arena, sweep->unconfirmed, sweep->unconfirmed_count,
-                                          sizeof(uint32_t));
-        sweep->unconfirmed[sweep->unconfirmed_count++] = candidate->number;
+        remember_as_missed(sweep, candidate);
     } else {
         faults[FAULT_SILENT_DELETION]++;
         struct span none = span_of("");
@@ -193,17 +203,15 @@ static bool is_withheld(struct sweep *sweep)
     return true;
 }
 
-static enum status end_sweep(struct sweep *sweep, bool has_judged, struct error *err)
+static enum status end_sweep(struct sweep *sweep, struct error *err)
 {
     struct run *run = sweep->run;
     json_remove(run->state, "sweep");
     json_set_integer(run->state, "last_full", date_now());
     struct txn *txn = txn_write(run->home->store);
     seen_clear(txn, run->source.name);
-    if (has_judged) {
-        seen_clear(txn, missed_name(run));
-        seen_add(txn, missed_name(run), sweep->unconfirmed, sweep->unconfirmed_count);
-    }
+    seen_clear(txn, missed_name(run));
+    seen_add(txn, missed_name(run), sweep->unconfirmed, sweep->unconfirmed_count);
     source_set_state(txn, run->source.name, run->state);
     return txn_commit(txn, err);
 }
@@ -219,10 +227,14 @@ enum status sweep_finish(struct run *run, struct error *err)
     json_remove(run->state, "awaiting_approval");
     bool judges = !is_withheld(&sweep);
     ingest_set_listing(run->ingest, (struct listing){0});
-    for (size_t i = 0; judges && status == STATUS_OK && i < sweep.count; i++)
-        status = settle(&sweep, &sweep.candidates[i], err);
+    for (size_t i = 0; status == STATUS_OK && i < sweep.count; i++) {
+        if (judges)
+            status = settle(&sweep, &sweep.candidates[i], err);
+        else if (sweep.candidates[i].was_missed_before) /* those that it listed start afresh */
+            remember_as_missed(&sweep, &sweep.candidates[i]);
+    }
     if (status == STATUS_OK)
         status = ingest_flush(run->ingest, err);
     run->summary.withheld = judges ? sweep.unconfirmed_count : sweep.count;
-    return status == STATUS_OK ? end_sweep(&sweep, judges, err) : status;
+    return status == STATUS_OK ? end_sweep(&sweep, err) : status;
 }

@@ -152,6 +152,19 @@ void http_client_free(struct http_client *client)
     free(client);
 }
 
+bool http_mask_secrets(const struct http_client *client, char *text, size_t length)
+{
+    bool is_found = secrets_mask(client->options.url, text, length);
+    is_found |= secret_mask(span_of(client->password), text, length);
+    for (size_t i = 0; i < client->options.headers.count; i++) {
+        const char *header = client->options.headers.items[i];
+        const char *value = header + strcspn(header, ":");
+        is_found |= secrets_mask(header, text, length);
+        is_found |= secret_mask(span_trim(span_of(value + (*value == ':'))), text, length);
+    }
+    return is_found;
+}
+
 static enum status too_large(const struct http_client *client, struct error *err)
 {
     return error_set(err, STATUS_INVALID,

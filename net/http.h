@@ -25,7 +25,7 @@ struct http_reply {
 
 struct http_client;
 
-/* Copies what it needs, apart from `stop`. STATUS_USAGE for a bad URL or a missing secret. */
+/* Borrows the URL, the headers and `stop`. STATUS_USAGE for a bad URL or a missing secret. */
 enum status http_client_new(const struct http_options *options, struct http_client **result,
                             struct error *err);
 void http_client_free(struct http_client *client); /* accepts NULL */
@@ -35,6 +35,10 @@ void http_client_free(struct http_client *client); /* accepts NULL */
  * STATUS_INVALID if it will not; STATUS_INTERRUPTED on request. */
 enum status http_get(struct http_client *client, const char *query, struct http_reply *reply,
                      struct faults *faults, struct error *err);
+
+/* Overwrites the client's secrets in text that a partner may have echoed them in. Returns whether
+ * there were any. */
+bool http_mask_secrets(const struct http_client *client, char *text, size_t length);
 
 /* Names garner and its admin, unless the configuration says otherwise. */
 const char *http_user_agent(const struct config *config, struct arena *arena);

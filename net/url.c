@@ -5,6 +5,9 @@
 
 #include <strings.h>
 
+/* Masking anything shorter would garble ordinary words. */
+enum { SHORTEST_MASKED = 4 };
+
 static const char *const request_arguments[] = {
     "verb",  "metadataPrefix", "resumptionToken", "identifier",  "set",           "from",
     "until", "operation",      "query",           "startRecord", "maximumRecords"};
@@ -76,6 +79,38 @@ char *url_host(const char *url, struct arena *arena)
     for (char *c = host; *c; c++)
         *c = to_lower(*c);
     return host;
+}
+
+bool secret_mask(struct span secret, char *text, size_t length)
+{
+    bool is_found = false;
+    if (secret.length < SHORTEST_MASKED || !length)
+        return false;
+    for (char *at = text;
+         (at = memmem(at, length - (size_t)(at - text), secret.data, secret.length));
+         at += secret.length) {
+        memset(at, '*', secret.length);
+        is_found = true;
+    }
+    return is_found;
+}
+
+bool secrets_mask(const char *setting, char *text, size_t length)
+{
+    struct arena arena = {0};
+    bool is_found = false;
+    for (const char *at = setting; (at = strstr(at, "${")); at += 2) {
+        const char *name = arena_text(&arena, (struct span){at + 2, strcspn(at + 2, "}")});
+        is_found |= secret_mask(span_of(getenv(name)), text, length);
+    }
+    const char *query = strchr(setting, '?');
+    for (struct span rest = span_of(query ? query + 1 : ""), pair; span_split(&rest, '&', &pair);) {
+        struct span name;
+        if (is_dropped(pair, true) && !is_dropped(pair, false) && span_split(&pair, '=', &name))
+            is_found |= secret_mask(pair, text, length);
+    }
+    arena_free(&arena);
+    return is_found;
 }
 
 enum status secrets_expand(const char *text, struct arena *arena, const char **expanded,

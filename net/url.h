@@ -13,6 +13,13 @@ char *url_public(const char *url, struct arena *arena);
 /* HOST:PORT in small letters; the port only if the URL has one. */
 char *url_host(const char *url, struct arena *arena);
 
+/* Overwrites with '*', in `text`, what is secret in a URL or header as it was configured: the
+ * values of its variables, and of query arguments that url_public() drops. */
+bool secrets_mask(const char *setting, char *text, size_t length);
+
+/* The same for one secret. Both return whether they found any. */
+bool secret_mask(struct span secret, char *text, size_t length);
+
 /* Replaces each ${NAME} by that environment variable. STATUS_USAGE if one is not set. */
 enum status secrets_expand(const char *text, struct arena *arena, const char **expanded,
                            struct error *err);

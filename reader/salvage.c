@@ -129,23 +129,30 @@ static void make_opening(struct salvager *salvager)
     buffer_free(&tags);
 }
 
+/* Reads the piece as far as the end of its header, or of the identifier in it. */
+static bool read_header(struct salvager *salvager, struct span piece, const char *last)
+{
+    struct span header_tag = find_tag(piece, "header", false);
+    struct span end = find_tag(piece, last, true);
+    if (!header_tag.length || !end.length)
+        return false;
+    struct buffer header = {0};
+    buffer_add_bytes(&header, piece.data, (size_t)(end.data - piece.data) + end.length);
+    if (!text_equal(last, "header"))
+        buffer_printf(&header, "</%.*s>", SPAN_ARGS(tag_name(header_tag)));
+    buffer_printf(&header, "</%.*s>", SPAN_ARGS(tag_name(find_tag(piece, "record", false))));
+    bool is_read = read_somehow(salvager, buffer_span(&header), true, &salvager->piece);
+    buffer_free(&header);
+    return is_read && salvager->found_count;
+}
+
 /* Leaves one rejected record in `found`, with as much of its header as can be read. */
 static void reject(struct salvager *salvager, struct span piece, const struct error *reason)
 {
-    struct span record_tag = find_tag(piece, "record", false);
-    struct span header_end = find_tag(piece, "header", true);
-    struct buffer header = {0};
-    if (header_end.length) {
-        buffer_add_bytes(&header, piece.data,
-                         (size_t)(header_end.data - piece.data) + header_end.length);
-        buffer_printf(&header, "</%.*s>", SPAN_ARGS(tag_name(record_tag)));
-    }
     struct incoming record = {
         .id = span_of(""), .datestamp = span_of(""), .provenance = span_of("")};
-    if (read_somehow(salvager, buffer_span(&header), true, &salvager->piece) &&
-        salvager->found_count)
+    if (read_header(salvager, piece, "header") || read_header(salvager, piece, "identifier"))
         record = salvager->found[0];
-    buffer_free(&header);
     envelope_clear(&salvager->piece);
     if (!record.is_deleted || !record.id.length || salvager->follows_open_piece) {
         record.rejection =
@@ -157,6 +164,16 @@ static void reject(struct salvager *salvager, struct span piece, const struct er
     salvager->found_count = 1;
 }
 
+/* Only such a piece can go on in the next. Any other would swallow its neighbours, if it has a
+ * comment or CDATA section that one of theirs closes. */
+static bool leaves_a_part_open(struct span piece)
+{
+    struct span about = find_last_tag(piece, "about", false);
+    if (about.length && about.data[about.length - 2] != '/')
+        return !find_tag(span_from(piece, (size_t)(about.data - piece.data)), "about", true).length;
+    return !find_tag(piece, "metadata", true).length;
+}
+
 /* Returns the last piece that it used. */
 static size_t read_record(struct salvager *salvager, size_t first)
 {
@@ -164,9 +181,7 @@ static size_t read_record(struct salvager *salvager, size_t first)
     if (read_somehow(salvager, split->records[first], true, &salvager->piece))
         return first;
     struct error reason = salvager->reason;
-    /* Only a piece that leaves something open can go on in the next. */
-    bool may_go_on = find_tag(split->records[first], "metadata", true).length == 0 ||
-                     find_tag(split->records[first], "about", false).length > 0;
+    bool may_go_on = leaves_a_part_open(split->records[first]);
     for (size_t last = first + 1;
          may_go_on && last < size_min(first + 1 + MOST_JOINED, split->record_count); last++) {
         if (read_somehow(salvager, pieces(split, first, last), true, &salvager->piece))

@@ -63,7 +63,7 @@ struct span find_tag(struct span text, const char *name, bool is_end)
     return span_of("");
 }
 
-static struct span find_last_tag(struct span text, const char *name, bool is_end)
+struct span find_last_tag(struct span text, const char *name, bool is_end)
 {
     struct span last = span_of("");
     for (struct span tag; (tag = find_tag(text, name, is_end)).length;
@@ -84,6 +84,25 @@ static bool opens_with_header(struct span after_tag)
     return rest.length && find_tag(rest, "header", false).data == rest.data;
 }
 
+/* Takes the end tag with this local name off the end of the text, if it stands there. */
+static bool cut_end_tag(struct span *text, const char *name)
+{
+    *text = span_trim(*text);
+    const char *start = memrchr(text->data, '<', text->length);
+    struct span tag = start ? find_tag(between(start, end_of(*text)), name, true) : span_of("");
+    bool is_last = tag.length && end_of(tag) == end_of(*text);
+    text->length -= is_last ? tag.length : 0;
+    return is_last;
+}
+
+/* What follows a whole record is another one, even without a header. */
+static bool ends_as_record(struct span text)
+{
+    return cut_end_tag(&text, "record") &&
+           (cut_end_tag(&text, "metadata") || cut_end_tag(&text, "about") ||
+            cut_end_tag(&text, "header"));
+}
+
 static void add_record(struct split *split, struct span extent, struct arena *arena)
 {
     struct span closing = find_last_tag(extent, "record", true);
@@ -97,7 +116,7 @@ static void find_records(struct span list, struct arena *arena, struct split *sp
     const char *start = NULL;
     for (struct span rest = list, tag; (tag = find_tag(rest, "record", false)).length;) {
         rest = between(end_of(tag), end_of(list));
-        if (start && !opens_with_header(rest))
+        if (start && !opens_with_header(rest) && !ends_as_record(between(start, tag.data)))
             continue;
         if (start)
             add_record(split, between(start, tag.data), arena);

@@ -22,3 +22,4 @@ struct span tag_name(struct span tag);
 
 /* The first start or end tag with this local name, from '<' to '>'; empty if there is none. */
 struct span find_tag(struct span text, const char *name, bool is_end);
+struct span find_last_tag(struct span text, const char *name, bool is_end);

@@ -50,6 +50,7 @@ class Request:
     path: str
     args: dict
     headers: Message
+    query: str = ""
     page: int | None = None  # of a ListRecords list, from 0
     attempt: int = 1  # how often this page has been asked for
 
@@ -64,7 +65,8 @@ class Reply:
 
 
 class Partner:
-    def __init__(self):
+    def __init__(self, tls=None):
+        """`tls` is an ssl.SSLContext, for HTTPS."""
         self.now = datetime(2020, 6, 1, 12)
         self.items, self.requests, self.tokens, self.attempts = {}, [], {}, Counter()
         self.page_size, self.days_only, self.prefix = 10, False, "oai_dc"
@@ -75,7 +77,9 @@ class Partner:
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.server.partner = self
         self.server.handle_error = lambda *_: None  # a client that hangs up is no news
-        self.url = f"http://127.0.0.1:{self.server.server_port}/oai"
+        if tls:
+            self.server.socket = tls.wrap_socket(self.server.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server.server_port}/oai"
 
     def __enter__(self):
         threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
@@ -122,6 +126,17 @@ class Partner:
                 released.wait(PATIENCE)
         self.fault = hold
         return asked, released
+
+    def rewrite(self, *pairs):
+        """Replace bytes in every response: old, new, old, new and so on."""
+        def replace(_, reply):
+            for old, new in zip(pairs[::2], pairs[1::2]):
+                reply.body = reply.body.replace(old, new)
+        self.fault = replace
+
+    def asked_about(self):
+        """The ids of the GetRecord requests."""
+        return [r.args["identifier"] for r in self.requests if r.args.get("verb") == "GetRecord"]
 
     def behave(self):
         self.fault = lambda request, reply: None
@@ -222,7 +237,7 @@ class Handler(BaseHTTPRequestHandler):
         partner, url = self.server.partner, urlsplit(self.path)
         form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         pairs = parse_qsl(f"{url.query}&{form}", keep_blank_values=True)
-        request = Request(url.path, dict(pairs), self.headers)
+        request = Request(url.path, dict(pairs), self.headers, url.query)
         partner.requests.append(request)
         repeated = len(pairs) != len(request.args)
         reply = partner.error("badArgument") if repeated else partner.answer(request)
