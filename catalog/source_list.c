@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "base/names.h"
+#include "metamodel/text/fold.h"
 #include "net/url.h"
 
 enum { LONGEST_STEM = LONGEST_NAME - 8 };
@@ -13,26 +14,68 @@ void source_list_append(struct source_list *list, const char *name, const char *
         (struct listed_source){.name = name, .url = url ? url_base(url, list->arena) : NULL};
 }
 
-static enum status parse_line(struct source_list *list, char *line, bool may_be_titles,
+/* Takes the next cell off a line. Quotes keep separators in it; a space parts only a URL from its
+ * neighbour, so that a title stays whole. */
+static struct span next_cell(const char **line)
+{
+    const char *start = *line + strspn(*line, " \t,;");
+    if (*start == '"') {
+        struct span cell = {start + 1, strcspn(start + 1, "\"")};
+        *line = cell.data + cell.length + (cell.data[cell.length] != '\0');
+        return span_trim(cell);
+    }
+    const char *end = start + (*start == '#' ? strlen(start) : strcspn(start, " \t,;"));
+    while (*end == ' ' && !is_web_url((struct span){start, (size_t)(end - start)}) &&
+           end[1] != '#') {
+        struct span word = {end + 1, strcspn(end + 1, " \t,;")};
+        if (is_web_url(word))
+            break;
+        end = word.data + word.length;
+    }
+    *line = end;
+    return span_trim((struct span){start, *start == '#' ? 0 : (size_t)(end - start)});
+}
+
+/* NULL if the title has no Latin letter or digit. */
+static const char *name_from_title(struct span title, struct arena *arena)
+{
+    struct buffer folded = {0};
+    fold_text(&folded, title);
+    char *name = arena_text(arena, buffer_span(&folded));
+    buffer_free(&folded);
+    if (is_plain_name(span_of(name)))
+        return name;
+    size_t length = 0;
+    for (const char *c = name; *c && length < LONGEST_NAME; c++) {
+        if (is_letter(*c) || is_digit(*c))
+            name[length++] = *c;
+        else if (length && name[length - 1] != '-')
+            name[length++] = '-';
+    }
+    name[length - (length && name[length - 1] == '-')] = '\0';
+    return length ? name : NULL;
+}
+
+static enum status parse_line(struct source_list *list, const char *line, bool may_be_titles,
                               struct error *err)
 {
-    char *name = NULL;
-    char *url = NULL;
+    struct span title = span_of("");
+    struct span url = span_of("");
     size_t count = 0;
-    for (char *rest, *word = strtok_r(line, " \t,;\"", &rest); word && *word != '#';
-         word = strtok_r(NULL, " \t,;\"", &rest), count++)
-        *(is_web_url(span_of(word)) ? &url : &name) = word;
-    if (!count || (may_be_titles && !url && !strpbrk(name, "./")))
+    while (*line) {
+        struct span cell = next_cell(&line);
+        if (cell.length)
+            *(is_web_url(cell) ? &url : &title) = cell;
+        count += cell.length > 0;
+    }
+    bool may_be_address = span_contains(title, ".") || span_contains(title, "/");
+    if (!count || (may_be_titles && !url.length && !may_be_address))
         return STATUS_OK;
-    for (char *c = name; c && *c; c++)
-        *c = to_lower(*c);
-    if (!url || count > (name ? 2U : 1U))
+    if (!url.length || count > (title.length ? 2U : 1U))
         return error_set(
             err, STATUS_INVALID,
             "expected a URL that starts with http:// or https://, and at most a name beside it");
-    if (name && !is_plain_name(span_of(name)))
-        return error_set(err, STATUS_INVALID, "the name '%s' must be " NAME_RULE, name);
-    source_list_append(list, name, url);
+    source_list_append(list, name_from_title(title, list->arena), arena_text(list->arena, url));
     return STATUS_OK;
 }
 

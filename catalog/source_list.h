@@ -16,8 +16,9 @@ struct source_list {
 
 void source_list_append(struct source_list *list, const char *name, const char *url);
 
-/* Reads lines of a URL and perhaps a name, parted by spaces, commas or semicolons. Empty lines,
- * comments after '#' and a first line of titles are passed over. STATUS_INVALID names the line. */
+/* Reads lines of a URL and perhaps a name, or a title to make one from, parted by spaces, commas or
+ * semicolons, and perhaps quoted. Empty lines, comments after '#' and a first line of titles are
+ * passed over. STATUS_INVALID names the line. */
 enum status source_list_parse(struct source_list *list, struct span bytes, struct error *err);
 
 /* Adds each to the JSON of a configuration, with the same settings, and fills in the names. */

@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "catalog/write/successor.h"
 #include "net/url.h"
-
 #include "store/index/postings.h"
 #include "store/index/term.h"
 
@@ -51,7 +50,7 @@ enum status source_must_exist(struct view *view, const char *name, struct error 
     if (bsearch(&name, names.items, names.count, sizeof name, compare_texts))
         return STATUS_OK;
     return error_set(err, STATUS_NOT_FOUND, "there is no source '%s'; see `garner source list`",
-                     name);
+                     strstr(name, "://") ? url_public(name, &view->arena) : name);
 }
 
 size_t source_count(struct txn *txn, const char *source, enum standing standing)
@@ -74,6 +73,18 @@ static int64_t due_after(const cJSON *state, const char *key, double interval)
     return last && last <= date_now() + SLACK_BEFORE_STALE ? last + (int64_t)ceil(interval) : 1;
 }
 
+/* Whether its URL or prefix has been changed since its last run. */
+static bool has_moved(const struct source_config *source, const cJSON *state)
+{
+    const char *last = json_text(state, "endpoint");
+    struct arena arena = {0};
+    bool differs =
+        last && !text_equal(last, arena_printf(&arena, "%s %s", url_public(source->url, &arena),
+                                               source->prefix));
+    arena_free(&arena);
+    return differs;
+}
+
 struct due source_due(const struct source_config *source, const cJSON *state)
 {
     if (!source || !source->url || (source->every <= 0 && source->full_every <= 0))
@@ -89,6 +100,8 @@ struct due source_due(const struct source_config *source, const cJSON *state)
         due.moment = due_after(state, "last_run", fmin(wait, fmax(interval, SECONDS_PER_DAY)));
     }
     due.moment = later(due.moment, json_integer(state, "not_before"));
+    if (failures && has_moved(source, state))
+        due.moment = 1; /* a corrected address need not wait out the old one's back-off */
     /* A sweep that keeps failing must not keep the increments out: they take turns. */
     due.is_full =
         full <= later(due.moment, date_now()) && (failures % 2 == 0 || source->every <= 0);

@@ -23,9 +23,12 @@ static void await_command(pid_t child, const char *source, const char *command)
             kill(child, SIGKILL);
         stop_sleep(NULL, 0.01);
     }
-    if (outcome)
-        log_event(LOG_ERROR, "on-failure", source, "%s failed, or ran for over %d seconds", command,
-                  LONGEST_COMMAND_SECONDS);
+    if (WIFSIGNALED(outcome))
+        log_event(LOG_ERROR, "on-failure", source, "%s was killed; it may run for %d seconds",
+                  command, LONGEST_COMMAND_SECONDS);
+    else if (outcome)
+        log_event(LOG_ERROR, "on-failure", source, "%s exited with code %d", command,
+                  WEXITSTATUS(outcome));
 }
 
 static int spawn(char *const *words, int input, pid_t *child)
@@ -50,6 +53,7 @@ static int spawn(char *const *words, int input, pid_t *child)
 
 static void tell_admin(struct run *run, const cJSON *record)
 {
+    run->watch->waiting_since = PARTNER_ASLEEP; /* a slow command must hold up no other source */
     struct texts command = run->config->on_failure;
     char **words = arena_zeroed(&run->arena, command.count + 1, sizeof *words);
     memcpy(words, command.items, command.count * sizeof *words);

@@ -8,8 +8,7 @@
 #include "harvester/crew.h"
 #include "store/harvest_state.h"
 
-/* A run that could not even be recorded, as on a full disk, would otherwise be due again at once.
- */
+/* A run that could not be recorded, as on a full disk, would otherwise be due again at once. */
 enum { PAUSE_AFTER_UNRECORDED_RUN = 10 };
 
 struct scheduler {
@@ -110,10 +109,25 @@ static void carry_out_cancellations(struct scheduler *scheduler)
     config_release(config);
 }
 
+static void log_back_off(struct scheduler *scheduler, const char *source)
+{
+    struct view view = view_open(scheduler->home);
+    cJSON *state = source_state(view.txn, source);
+    struct due due = source_due(config_source(view.config, source), state);
+    if (due.moment > date_now())
+        log_event(LOG_ERROR, "back-off", source, "failed runs in a row: %lld; the next is at %s",
+                  (long long)json_integer(state, "failures"), date_format(due.moment).text);
+    cJSON_Delete(state);
+    view_close(&view, NULL);
+}
+
 static void note_ending(struct scheduler *scheduler, const struct summary *summary)
 {
     struct slot *slot = slot_of(scheduler, summary->source);
     slot->is_running = false;
+    if (summary->is_recorded && summary->status != STATUS_OK &&
+        summary->status != STATUS_INTERRUPTED)
+        log_back_off(scheduler, summary->source);
     if (summary->is_recorded)
         return;
     slot->paused_until = clock_seconds() + PAUSE_AFTER_UNRECORDED_RUN;

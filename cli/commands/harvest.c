@@ -42,6 +42,12 @@ static enum status read_options(const struct invocation *call, struct harvest_op
     if (is_all == (call->words.count > 0))
         return error_set(err, STATUS_USAGE,
                          "name a URL, or saved sources, or --all; see `garner harvest --help`");
+    for (size_t i = 1; i < call->words.count; i++) {
+        if (strstr(call->words.items[i], "://"))
+            return error_set(err, STATUS_USAGE,
+                             "a URL stands alone: `garner harvest URL --name NAME`; add many with "
+                             "`garner source add --list FILE`");
+    }
     if (options->allows_mass_deletion && !options->is_full)
         return error_set(err, STATUS_USAGE, "--allow-mass-delete goes with --full");
     if (options->record_id && call->words.count != 1)

@@ -36,7 +36,8 @@ static void print_report(const cJSON *report)
     print_pairs(report, "failures", "Requests that failed", "request", "error");
     print_pairs(report, "rejected", "Records that would be rejected", "original_id", "reason");
     print_pairs(report, "faults", "Faults", "name", "complaint");
-    if (!json_member(report, "faults")->child && !json_member(report, "failures")->child) {
+    if (!json_member(report, "faults")->child && !json_member(report, "failures")->child &&
+        !json_member(report, "rejected")->child) {
         print_line("%s", "");
         print_line("No fault was met.");
     }
@@ -50,7 +51,13 @@ static enum status run(struct invocation *call, struct error *err)
         return status;
     const char *target = call->words.items[0];
     const struct source_config *saved = config_source(config, target);
-    if (!saved || !saved->url)
+    if ((!saved || !saved->url) && !strstr(target, "://")) {
+        config_release(config);
+        return error_set(err, STATUS_USAGE,
+                         "give a URL that starts with http:// or https://, or the name of a source "
+                         "that has one; see `garner source list`");
+    }
+    if (!saved)
         json_set_text(call->source_settings, "url", target);
     if (!json_member(call->source_settings, "retries"))
         json_set_integer(call->source_settings, "retries", 0);

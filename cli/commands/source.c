@@ -1,4 +1,3 @@
-
 #include "base/file.h"
 #include "base/memory.h"
 #include "catalog/source_list.h"
@@ -16,6 +15,8 @@ static enum status print_list(struct invocation *call, struct view *view, struct
     json_set(json, "sources", cJSON_Duplicate(sources, true));
     if (call->wants_json)
         print_json(json);
+    else if (!sources->child)
+        print_notice("there is no source yet; add one with `garner source add NAME URL`");
     for (const cJSON *source = sources->child; source && !call->wants_json; source = source->next)
         print_line("%-20s %9lld  %s", json_text(source, "name"),
                    (long long)json_integer(source, "records"), shown(source, "url"));
@@ -36,12 +37,15 @@ static void print_details(const cJSON *source)
         print_line("  %-12s %s", setting->string, buffer_text(&value));
     }
     buffer_free(&value);
-    for (const cJSON *run = json_member(source, "runs")->child; run; run = run->next)
+    for (const cJSON *run = json_member(source, "runs")->child; run; run = run->next) {
         print_line("  %s  %-9s  %-11s  %lld added, %lld updated, %lld deleted, %lld rejected",
                    shown(run, "ended"), shown(run, "kind"), shown(run, "status"),
                    (long long)json_integer(run, "added"), (long long)json_integer(run, "updated"),
                    (long long)json_integer(run, "deleted"),
                    (long long)json_integer(run, "rejected"));
+        if (json_text(run, "error"))
+            print_line("      %s", json_text(run, "error"));
+    }
 }
 
 static enum status print_one(struct invocation *call, struct view *view, struct error *err)
@@ -87,7 +91,6 @@ static enum status read_list(const char *path, struct source_list *list, struct 
         file_read(text_equal(path, "-") ? "/dev/stdin" : path, LARGEST_LIST, &bytes, err);
     if (status == STATUS_OK && source_list_parse(list, buffer_span(&bytes), err) != STATUS_OK)
         status = error_set(err, STATUS_USAGE, "%s: %s", path, err->message);
-
     buffer_free(&bytes);
     return status;
 }
@@ -96,8 +99,14 @@ static enum status name_one(struct invocation *call, struct source_list *list, s
 {
     const char *name = option_text(call, "name");
     const char *url = json_text(call->source_settings, "url");
-    for (size_t i = 0; i < call->words.count; i++)
-        *(strstr(call->words.items[i], "://") ? &url : &name) = call->words.items[i];
+    for (size_t i = 0; i < call->words.count; i++) {
+        const char **part = strstr(call->words.items[i], "://") ? &url : &name;
+        if (*part)
+            return error_set(err, STATUS_USAGE,
+                             "give one name and one URL that starts with http:// or https://, or "
+                             "many with --list FILE");
+        *part = call->words.items[i];
+    }
     if (!name && !url)
         return error_set(err, STATUS_USAGE,
                          "give a NAME and a URL, or --list FILE; see `garner source --help`");
@@ -109,6 +118,8 @@ static enum status add(struct invocation *call, struct error *err)
 {
     struct addition addition = {call, {.arena = &call->arena}};
     const char *path = option_text(call, "list");
+    if (path && (call->words.count || option_text(call, "name") || option_text(call, "url")))
+        return error_set(err, STATUS_USAGE, "--list takes all names and URLs from its file");
     addition.list.skips_known = path != NULL;
     enum status status =
         path ? read_list(path, &addition.list, err) : name_one(call, &addition.list, err);
@@ -175,6 +186,12 @@ static enum status run(struct invocation *call, struct error *err)
                                             {"set", 1, 1, set},
                                             {"remove", 1, 1, remove_source},
                                             {0}};
+    bool adds = text_equal(call->words.items[0], "add");
+    if (!adds && (option_text(call, "name") || option_text(call, "list")))
+        return error_set(err, STATUS_USAGE, "--name and --list go with `garner source add`");
+    if (!adds && !text_equal(call->words.items[0], "set") && call->source_settings->child)
+        return error_set(err, STATUS_USAGE,
+                         "settings go with `garner source add` or `garner source set`");
     return run_action(call, actions, err);
 }
 
