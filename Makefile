@@ -7,7 +7,7 @@ export PYTHON ?= /usr/bin/python3
 
 # In dependency order: a folder may include only those before it.
 FOLDERS := base config net metamodel reader store search catalog harvester oai web cli
-LIBRARIES := libxml-2.0 libcurl lmdb libcjson libmicrohttpd libutf8proc libzstd libxxhash \
+LIBRARIES := libxml-2.0 libxslt libexslt libcurl lmdb libcjson libmicrohttpd libutf8proc libzstd libxxhash \
 	libsodium libdeflate zlib
 
 FILES := $(sort $(shell find $(wildcard $(FOLDERS)) -type f))

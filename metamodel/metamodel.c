@@ -5,6 +5,7 @@
 #include "metamodel/definition/compiler.h"
 
 #include <stdatomic.h>
+#include <strings.h>
 
 #define SHIPPED_FOLDER "metamodel/formats/"
 
@@ -12,7 +13,7 @@ struct metamodel {
     atomic_size_t references;
     struct arena arena;
     struct library library;
-    const struct format **formats;
+    struct format **formats;
     size_t format_count;
     const struct format *generic;
 };
@@ -26,7 +27,7 @@ static enum status add_definition(struct metamodel *metamodel, struct definition
         return error_set(err, STATUS_INVALID, "%s: %s", file.name, err->message);
     const char *prefix = json_text(json_keep(json, &metamodel->arena), "prefix");
     struct definition definition = {arena_strdup(&metamodel->arena, file.name),
-                                    prefix ? prefix : "", json, is_replaceable};
+                                    prefix ? prefix : "", json, is_replaceable, NULL};
     const struct definition *same = prefix ? library_find(library, prefix) : NULL;
     size_t place = same ? (size_t)(same - library->definitions) : library->definition_count;
     if (same && !same->is_replaceable)
@@ -35,6 +36,7 @@ static enum status add_definition(struct metamodel *metamodel, struct definition
     if (!same)
         library->definitions = arena_extend(&metamodel->arena, library->definitions,
                                             library->definition_count++, sizeof definition);
+    definition.replaced = same ? arena_copy(&metamodel->arena, same, sizeof *same) : NULL;
     library->definitions[place] = definition;
     return STATUS_OK;
 }
@@ -60,9 +62,9 @@ static enum status add_format(struct metamodel *metamodel, const struct definiti
 {
     struct format *format = arena_alloc(&metamodel->arena, sizeof *format);
     enum status status = definition_compile(&metamodel->library, definition, format, err);
-    for (size_t i = 0; status == STATUS_OK && i < format->root_count; i++) {
+    for (size_t i = 0; status == STATUS_OK && i < format->roots.count; i++) {
         const struct format *rival =
-            metamodel_recognise(metamodel, format->namespace_uri, format->roots[i]);
+            metamodel_recognise(metamodel, format->namespace_uri, format->roots.items[i]);
         if (rival)
             status =
                 error_set(err, STATUS_INVALID,
@@ -72,7 +74,7 @@ static enum status add_format(struct metamodel *metamodel, const struct definiti
     }
     if (text_equal(format->prefix, "generic"))
         metamodel->generic = format;
-    if (format->root_count) {
+    if (format->roots.count) {
         metamodel->formats = arena_extend(&metamodel->arena, metamodel->formats,
                                           metamodel->format_count, sizeof(void *));
         metamodel->formats[metamodel->format_count++] = format;
@@ -80,16 +82,66 @@ static enum status add_format(struct metamodel *metamodel, const struct definiti
     return status;
 }
 
+struct given_files {
+    const struct definition_file *files;
+    size_t count;
+};
+
+static bool find_file(void *context, const char *name, struct span *content)
+{
+    const struct given_files *given = context;
+    for (size_t i = 0; i < given->count; i++) {
+        *content = given->files[i].content;
+        if (text_equal(given->files[i].name, name))
+            return true;
+    }
+    struct buffer path = {0};
+    buffer_printf(&path, SHIPPED_FOLDER "%s", name);
+    const struct embedded_file *shipped = embedded_find(buffer_text(&path));
+    buffer_free(&path);
+    if (shipped)
+        *content = shipped->content;
+    return shipped != NULL;
+}
+
+bool is_definition_name(const char *name)
+{
+    const char *ending = strrchr(name, '.');
+    return ending && strcasecmp(ending, ".json") == 0;
+}
+
+static enum status find_targets(const struct metamodel *metamodel, struct format *format,
+                                struct error *err)
+{
+    for (struct crosswalk *crosswalk = format->crosswalks;
+         format->crosswalk_count && crosswalk < format->crosswalks + format->crosswalk_count;
+         crosswalk++) {
+        crosswalk->target = metamodel_format(metamodel, crosswalk->prefix);
+        if (!crosswalk->target || !*crosswalk->target->namespace_uri)
+            return error_set(err, STATUS_INVALID,
+                             "%s: crosswalks.%s: no format with a namespace has this prefix; add "
+                             "its definition first",
+                             format->file, crosswalk->prefix);
+    }
+    return STATUS_OK;
+}
+
 static enum status compile_all(struct metamodel *metamodel, const struct definition_file *files,
                                size_t count, struct error *err)
 {
     struct library *library = &metamodel->library;
+    struct xml_files companions = {find_file, &(struct given_files){files, count}};
     library->arena = &metamodel->arena;
+    library->files = &companions;
     enum status status = add_shipped(metamodel, err);
     for (size_t i = 0; status == STATUS_OK && i < count; i++)
-        status = add_definition(metamodel, files[i], false, err);
+        status = is_definition_name(files[i].name) ? add_definition(metamodel, files[i], false, err)
+                                                   : STATUS_OK;
     for (size_t i = 0; status == STATUS_OK && i < library->definition_count; i++)
         status = add_format(metamodel, &library->definitions[i], err);
+    library->files = NULL;
+    for (size_t i = 0; status == STATUS_OK && i < metamodel->format_count; i++)
+        status = find_targets(metamodel, metamodel->formats[i], err);
     return status;
 }
 
@@ -140,8 +192,8 @@ const struct format *metamodel_recognise(const struct metamodel *metamodel,
 {
     for (size_t i = 0; i < metamodel->format_count; i++) {
         const struct format *format = metamodel->formats[i];
-        for (size_t k = 0; k < format->root_count; k++) {
-            if (text_equal(format->roots[k], root) &&
+        for (size_t k = 0; k < format->roots.count; k++) {
+            if (text_equal(format->roots.items[k], root) &&
                 text_equal(format->namespace_uri, namespace_uri))
                 return format;
         }
@@ -155,6 +207,19 @@ const struct format *metamodel_format_of(const struct metamodel *metamodel,
     const struct format *format =
         metamodel_recognise(metamodel, fragment->nodes->uri, fragment->nodes->name);
     return format ? format : metamodel->generic;
+}
+
+const struct format *metamodel_format_for(const struct metamodel *metamodel, const char *prefix)
+{
+    const struct format *format = metamodel_format(metamodel, prefix);
+    return format ? format : metamodel->generic;
+}
+
+bool metamodel_splits_at(const struct metamodel *metamodel, const char *namespace_uri,
+                         const char *name)
+{
+    const struct format *format = metamodel_recognise(metamodel, namespace_uri, name);
+    return format && name_list_has(format->splits, name);
 }
 
 const struct field *metamodel_field_at(const struct metamodel *metamodel, size_t number)

@@ -5,11 +5,14 @@
 
 struct metamodel;
 
-/* The text of an operator's definition. It replaces a shipped one of the same prefix. */
+/* An operator's file: a definition (*.json), which replaces a shipped one of the same prefix, or a
+ * schema or stylesheet that one names. */
 struct definition_file {
     const char *name;
     struct span content;
 };
+
+bool is_definition_name(const char *name);
 
 /* Compiles the shipped definitions and these. STATUS_INVALID names the file and the place. */
 enum status metamodel_new(const struct definition_file *files, size_t count,
@@ -26,6 +29,13 @@ const struct format *metamodel_format_at(const struct metamodel *metamodel, size
 const struct format *metamodel_format(const struct metamodel *metamodel, const char *prefix);
 const struct format *metamodel_recognise(const struct metamodel *metamodel,
                                          const char *namespace_uri, const char *root);
+
+/* True if a file is split into records at elements of this name. */
+bool metamodel_splits_at(const struct metamodel *metamodel, const char *namespace_uri,
+                         const char *name);
+
+/* The definition for records that are stored under a prefix: its own, or else the generic one. */
+const struct format *metamodel_format_for(const struct metamodel *metamodel, const char *prefix);
 
 /* The definition that shreds a fragment: its own, or else the generic one. */
 const struct format *metamodel_format_of(const struct metamodel *metamodel,

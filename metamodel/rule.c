@@ -143,3 +143,32 @@ bool rule_value(const struct rule *rule, const struct xml_fragment *fragment,
     }
     return tuple->value.length > 0;
 }
+
+struct coverer {
+    const struct xml_fragment *fragment;
+    bool *coverage;
+};
+
+static bool cover(void *context, const struct selected *selected)
+{
+    const struct coverer *coverer = context;
+    uint32_t end = selected->kind == STEP_ELEMENT ? coverer->fragment->nodes[selected->node].end
+                                                  : selected->node + 1;
+    for (uint32_t node = selected->node; node < end; node++)
+        coverer->coverage[node] = true;
+    return true;
+}
+
+void rule_cover(const struct rule *rule, const struct xml_fragment *fragment,
+                const struct selected *selected, bool *coverage)
+{
+    struct coverer coverer = {fragment, coverage};
+    for (size_t i = 0; i < rule->joined_count; i++)
+        path_select(rule->joined[i], fragment, selected->node, cover, &coverer);
+    if (rule->scheme_path)
+        path_select(*rule->scheme_path, fragment, selected->node, cover, &coverer);
+    if (rule->constant)
+        coverage[selected->node] = true;
+    else if (!rule->joined_count)
+        cover(&coverer, selected);
+}

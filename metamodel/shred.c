@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/pack.h"
 #include "metamodel/rule.h"
+#include "metamodel/tree/tree.h"
 
 /* A state that the open elements have reached. */
 struct thread {
@@ -14,6 +15,8 @@ struct thread {
 
 struct shredder {
     const struct xml_fragment *fragment;
+    const struct tree *tree; /* made when a computed field needs it */
+    bool *coverage;          /* of each node; may be NULL */
     struct tuples *tuples;
     struct thread *threads; /* a stack, with a run for each open element */
     size_t thread_count, thread_capacity;
@@ -73,6 +76,8 @@ static bool add_tuple(void *context, const struct selected *selected)
     const struct rule *rule = shredder->rule;
     struct tuples *tuples = shredder->tuples;
     struct tuple tuple = {.field = rule->field->field, .group = shredder->group};
+    if (shredder->coverage)
+        rule_cover(rule, shredder->fragment, selected, shredder->coverage);
     if (!rule_value(rule, shredder->fragment, selected, &tuples->arena, &tuple) ||
         is_repeat(shredder, &tuple, application->rule_start))
         return true;
@@ -86,6 +91,22 @@ static bool add_tuple(void *context, const struct selected *selected)
     }
     tuples_add(tuples, &tuple);
     return true;
+}
+
+/* The text lasts only for the call. */
+static bool add_computed_tuple(void *context, const struct selected *selected)
+{
+    const struct application *application = context;
+    struct selected kept = *selected;
+    kept.text = arena_span(&application->shredder->tuples->arena, selected->text);
+    return add_tuple(context, &kept);
+}
+
+static const struct tree *tree_of(struct shredder *shredder)
+{
+    if (!shredder->tree)
+        shredder->tree = tree_new(shredder->fragment->xml, &shredder->tuples->arena);
+    return shredder->tree;
 }
 
 static void push(struct shredder *shredder, struct thread thread, size_t run_start)
@@ -118,7 +139,11 @@ static void reach(struct shredder *shredder, const struct state *state, struct s
     for (size_t i = 0; i < state->rule_count; i++) {
         struct application application = {shredder, shredder->tuples->count};
         shredder->rule = state->rules[i];
-        path_select(shredder->rule->tail, shredder->fragment, node, add_tuple, &application);
+        if (shredder->rule->xpath.expression)
+            xpath_select(shredder->rule->xpath, tree_of(shredder), node, add_computed_tuple,
+                         &application);
+        else
+            path_select(shredder->rule->tail, shredder->fragment, node, add_tuple, &application);
     }
     if (state->edge_count)
         push(shredder, (struct thread){state, shredder->group, false}, run_start);
@@ -191,13 +216,15 @@ static void drop_needless_fallbacks(struct shredder *shredder)
     tuples->count = kept;
 }
 
-void shred(const struct format *format, const struct xml_fragment *fragment, struct tuples *tuples)
+void shred_and_cover(const struct format *format, const struct xml_fragment *fragment,
+                     struct tuples *tuples, bool *coverage)
 {
     tuples_clear(tuples);
     tuples->fingerprint = format->fingerprint;
     struct shredder shredder = {
         .fragment = fragment,
         .tuples = tuples,
+        .coverage = coverage,
         .repeats = arena_zeroed(&tuples->arena, format->group_count + 1, sizeof(uint32_t)),
         .has_value = arena_zeroed(&tuples->arena, format->field_count, sizeof(bool)),
     };
@@ -208,4 +235,9 @@ void shred(const struct format *format, const struct xml_fragment *fragment, str
     free(shredder.threads);
     keyset_free(&shredder.distinct);
     buffer_free(&shredder.scratch);
+}
+
+void shred(const struct format *format, const struct xml_fragment *fragment, struct tuples *tuples)
+{
+    shred_and_cover(format, fragment, tuples, NULL);
 }

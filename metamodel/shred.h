@@ -5,3 +5,7 @@
 
 /* Replaces the content of `tuples`, whose values may then borrow from the fragment. */
 void shred(const struct format *format, const struct xml_fragment *fragment, struct tuples *tuples);
+
+/* Also marks each node that a rule read. */
+void shred_and_cover(const struct format *format, const struct xml_fragment *fragment,
+                     struct tuples *tuples, bool *coverage);

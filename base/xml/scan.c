@@ -356,16 +356,31 @@ enum status xml_parse(struct span document, struct arena *arena,
     return xml_scan(document, &visitor, err);
 }
 
-static xmlParserInput *load_nothing(const char *url, const char *id, xmlParserCtxt *parser)
+static _Thread_local const struct xml_files *lent_files;
+
+void xml_lend_files(const struct xml_files *files)
 {
-    (void)url, (void)id, (void)parser;
-    return NULL;
+    lent_files = files;
+}
+
+static xmlParserInput *load_lent_file(const char *url, const char *id, xmlParserCtxt *parser)
+{
+    (void)id;
+    struct span content;
+    const char *name = url && strrchr(url, '/') ? strrchr(url, '/') + 1 : url;
+    if (!lent_files || !name || !parser || !lent_files->find(lent_files->context, name, &content))
+        return NULL;
+    xmlParserInputBuffer *bytes = must_have(
+        xmlParserInputBufferCreateMem(content.data, (int)content.length, XML_CHAR_ENCODING_NONE));
+    xmlParserInput *input = must_have(xmlNewIOInputStream(parser, bytes, XML_CHAR_ENCODING_NONE));
+    input->filename = (const char *)xmlStrdup((const xmlChar *)name);
+    return input;
 }
 
 static void init_once(void)
 {
     xmlInitParser();
-    xmlSetExternalEntityLoader(load_nothing);
+    xmlSetExternalEntityLoader(load_lent_file);
 }
 
 void xml_init(void)

@@ -70,3 +70,12 @@ enum status xml_parse(struct span document, struct arena *arena,
 
 /* Prepares libxml2 for threads and denies it every file and URL. Safe to call at any time. */
 void xml_init(void);
+
+/* The files that schemas and stylesheets may include, each known by its bare name. */
+struct xml_files {
+    bool (*find)(void *context, const char *name, struct span *content);
+    void *context;
+};
+
+/* Lets libxml2 read these in the calling thread, until it is called again; NULL for none. */
+void xml_lend_files(const struct xml_files *files);

@@ -12,7 +12,7 @@ enum status content_make(struct workshop *workshop, struct view *view,
     const struct format *format = metamodel_format_of(view->metamodel, fragment);
     *content = (struct content){
         .prefix = format->prefix, .namespace_uri = fragment->nodes->uri, .xml = fragment->xml};
-    enum status status = format->root_count
+    enum status status = format->roots.count
                              ? STATUS_OK
                              : format_register(view, fragment, wish, &content->prefix, err);
     if (status != STATUS_OK)

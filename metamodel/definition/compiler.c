@@ -1,7 +1,6 @@
 #include "metamodel/definition/compiler.h"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
+#include "base/names.h"
 
 enum { LONGEST_PREFIX = 64 };
 
@@ -91,7 +90,11 @@ static void compile_layer(struct compiler *compiler, const struct layer *layer,
 static void compile_inherited(struct compiler *compiler, const char *prefix, struct state *state)
 {
     const struct layer *layer = compiler->layer;
-    struct layer parent = {library_find(compiler->library, prefix), layer};
+    const struct definition *shipped = layer->definition->replaced;
+    struct layer parent = {shipped && text_equal(shipped->prefix, prefix)
+                               ? shipped
+                               : library_find(compiler->library, prefix),
+                           layer};
     if (!parent.definition) {
         compiler_fail(compiler,
                       "\"extends\" names '%s', which no definition has as its prefix; "
@@ -120,8 +123,7 @@ static void add_to_fingerprint(struct format *format, const cJSON *json)
     struct buffer text = {0};
     if (json)
         json_write(&text, json);
-    format->fingerprint =
-        (uint32_t)XXH3_64bits_withSeed(buffer_text(&text), text.length, format->fingerprint);
+    format->fingerprint = fingerprint_mix(format->fingerprint, buffer_span(&text));
     buffer_free(&text);
 }
 
@@ -133,31 +135,43 @@ static void add_traits_to_fingerprint(struct format *format)
         uint8_t traits[] = {(uint8_t)field->type, (uint8_t)field->scheme, field->is_facet,
                             field->is_sort_key};
         format->fingerprint =
-            (uint32_t)XXH3_64bits_withSeed(traits, sizeof traits, format->fingerprint);
+            fingerprint_mix(format->fingerprint, (struct span){(char *)traits, sizeof traits});
+        format->has_conditions |= format->fields[i]->is_required || format->fields[i]->vocabulary;
     }
 }
 
 static void compile_layer(struct compiler *compiler, const struct layer *layer, struct state *state)
 {
-    static const char *const shaping_keys[] = {"namespaces", "within", "fields", "groups", NULL};
+    static const char *const shaping_keys[] = {"namespaces", "within", "fields", "groups",
+                                               "root",       "xsd",    "links",  NULL};
     const struct layer *outer = compiler->layer;
     const cJSON *json = layer->definition->json;
     compiler->layer = layer;
     compiler_check_keys(compiler, json,
                         "prefix, title, namespace, root, schema, extends, within, namespaces, "
-                        "fields, groups");
+                        "fields, groups, id, split, xsd, crosswalks, table, links, documents");
     const char *extended = compiler_text(compiler, json, "extends");
     if (extended)
         compile_inherited(compiler, extended, state);
     else if (json_member(json, "within"))
         compiler_fail(compiler, "\"within\" needs \"extends\", to name what lies there");
+    if (json_member(json, "within")) /* the inherited paths start elsewhere */
+        compiler->format->id_count = 0;
+    if (json_member(json, "id"))
+        compile_ids(compiler, json_member(json, "id"));
     compile_members(compiler, json, state);
     for (const char *const *key = shaping_keys; *key; key++)
         add_to_fingerprint(compiler->format, json_member(json, *key));
     compiler->layer = outer;
 }
 
-static void compile_identity(struct compiler *compiler, const cJSON *json)
+static const char *own_text(struct compiler *compiler, const char *key)
+{
+    compiler_text(compiler, compiler->layer->definition->json, key);
+    return cJSON_GetStringValue(compiler_own_member(compiler, key));
+}
+
+static void compile_identity(struct compiler *compiler)
 {
     struct format *format = compiler->format;
     size_t length = strlen(format->prefix);
@@ -168,23 +182,16 @@ static void compile_identity(struct compiler *compiler, const cJSON *json)
         compiler_fail(compiler,
                       "\"prefix\" must be given, as up to %d letters, digits, '_', '-' or '.'",
                       LONGEST_PREFIX);
-    const char *title = compiler_text(compiler, json, "title");
-    const char *namespace_uri = compiler_text(compiler, json, "namespace");
-    const char *schema = compiler_text(compiler, json, "schema");
+    const char *title = own_text(compiler, "title");
+    const char *namespace_uri = own_text(compiler, "namespace");
+    const char *schema = own_text(compiler, "schema");
     format->title = title ? title : format->prefix;
     format->namespace_uri = namespace_uri ? namespace_uri : "";
     format->schema = schema ? schema : format->namespace_uri;
-    const cJSON *roots = json_member(json, "root");
-    for (const cJSON *root = first_item(roots); root; root = next_item(roots, root)) {
-        if (!cJSON_IsString(root) || !root->valuestring[0] || strpbrk(root->valuestring, ":/ ")) {
-            compiler_fail(compiler,
-                          "\"root\" must be an element's name without a prefix, or a list of such");
-            return;
-        }
-        format->roots =
-            arena_extend(compiler->arena, format->roots, format->root_count, sizeof(void *));
-        format->roots[format->root_count++] = root->valuestring;
-    }
+    if (*format->schema && !is_uri(span_of(format->schema)))
+        compiler_fail(compiler, "\"schema\" and \"namespace\" must be URIs");
+    const cJSON *roots = compiler_own_member(compiler, "root");
+    format->roots = compiler_element_names(compiler, roots, "root");
     if (namespace_uri && !roots)
         compiler_fail(compiler, "\"root\" is missing; name the element that a record starts with");
 }
@@ -195,9 +202,11 @@ enum status definition_compile(struct library *library, const struct definition 
     struct layer layer = {definition, NULL};
     struct compiler compiler = {library, library->arena, format, &layer, .err = err};
     *format = (struct format){.prefix = definition->prefix, .file = definition->file};
-    compile_identity(&compiler, definition->json);
+    compile_identity(&compiler);
     compile_layer(&compiler, &layer, &format->start);
     add_traits_to_fingerprint(format);
+    compile_record_keys(&compiler);
+    format->has_conditions |= format->validator != NULL;
     keyset_free(&compiler.groups);
     buffer_free(&compiler.place);
     return compiler.status;

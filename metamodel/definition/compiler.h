@@ -9,6 +9,7 @@ struct definition {
     const char *prefix;
     const cJSON *json;
     bool is_replaceable;
+    const struct definition *replaced; /* the shipped one of this prefix, or NULL */
 };
 
 /* All definitions, and the fields that those compiled so far have named. */
@@ -16,6 +17,7 @@ struct library {
     struct definition *definitions;
     size_t definition_count;
     struct keyset field_names;
+    const struct xml_files *files; /* while definitions are compiled */
     struct known_field {
         struct field field;
         const char *first_named_by;
@@ -75,3 +77,12 @@ static inline const cJSON *next_item(const cJSON *list, const cJSON *item)
 
 /* Compiles the "fields" and "groups" of `owner`, with paths that start at `state`. */
 void compile_members(struct compiler *compiler, const cJSON *owner, struct state *state);
+
+/* A top-level member of the definition that is being compiled. */
+const cJSON *compiler_own_member(const struct compiler *compiler, const char *key);
+struct name_list compiler_element_names(struct compiler *compiler, const cJSON *names,
+                                        const char *key);
+
+void compile_ids(struct compiler *compiler, const cJSON *ids);
+void compile_table(struct compiler *compiler, const cJSON *json);
+void compile_record_keys(struct compiler *compiler);

@@ -1,4 +1,5 @@
 /* The "fields" and "groups" of a definition. */
+#include "base/names.h"
 #include "metamodel/definition/compiler.h"
 
 enum { MOST_FIELDS = 4096, MOST_GROUPS = 4096 };
@@ -128,13 +129,20 @@ static void read_rule_options(struct compiler *compiler, const cJSON *json, stru
 {
     compiler_check_keys(
         compiler, json,
-        "path, join, separator, value, after, part, trim, scheme, scheme_path, fallback");
+        "path, xpath, join, separator, value, after, part, trim, scheme, scheme_path, fallback");
     const cJSON *parts = json_member(json, "join");
     for (const cJSON *part = first_item(parts); part; part = next_item(parts, part)) {
         rule->joined =
             arena_extend(compiler->arena, rule->joined, rule->joined_count, sizeof *rule->joined);
         rule->joined[rule->joined_count++] = compiler_path(compiler, part);
     }
+    struct error err;
+    rule->xpath = (struct xpath){compiler_text(compiler, json, "xpath"),
+                                 json_member(compiler->layer->definition->json, "namespaces")};
+    if (rule->xpath.expression && (parts || json_member(json, "value")))
+        compiler_fail(compiler, "\"xpath\" goes with neither \"join\" nor \"value\"");
+    if (rule->xpath.expression && xpath_check(rule->xpath, &err) != STATUS_OK)
+        compiler_fail(compiler, "%s", err.message);
     const char *separator = compiler_text(compiler, json, "separator");
     rule->separator = separator ? separator : " ";
     rule->constant = compiler_text(compiler, json, "value");
@@ -180,20 +188,35 @@ static bool is_replaced(const struct layer *layer, const char *name)
     return false;
 }
 
+static void read_vocabulary(struct compiler *compiler, const cJSON *json,
+                            struct format_field *field)
+{
+    const char *name = compiler_text(compiler, json, "vocabulary");
+    bool is_closed = compiler_flag(compiler, json, "closed");
+    if (name ? !is_plain_name(span_of(name)) : is_closed)
+        compiler_fail(compiler, "\"vocabulary\" must be a name of " NAME_RULE);
+    if (name) {
+        field->vocabulary = name;
+        field->is_closed = is_closed;
+    }
+}
+
 static void compile_field(struct compiler *compiler, const cJSON *json, struct state *state)
 {
     if (cJSON_IsNull(json) || is_replaced(compiler->layer, json->string))
         return;
     const cJSON *paths = json;
     if (cJSON_IsObject(json)) {
-        compiler_check_keys(compiler, json,
-                            "paths, type, normalise, facet, sort, required, distinct, inherit");
+        compiler_check_keys(
+            compiler, json,
+            "paths, type, normalise, facet, sort, required, distinct, inherit, vocabulary, closed");
         paths = json_member(json, "paths");
     }
     struct format_field *field = declare_field(compiler, json);
     compiler_flag(compiler, json, "inherit");
     field->is_required |= compiler_flag(compiler, json, "required");
     field->is_distinct |= compiler_flag(compiler, json, "distinct");
+    read_vocabulary(compiler, json, field);
     if (paths)
         compiler_enter(compiler, json, paths);
     for (const cJSON *path = first_item(paths); path; path = next_item(paths, path)) {
