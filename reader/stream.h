@@ -14,6 +14,7 @@ struct stream {
     int64_t counted; /* in `progress` */
     struct progress *progress;
     const struct stop *stop;
+    const char *encoding; /* of text that does not tell its own; NULL for UTF-8 */
 };
 
 /* The path "-" stands for standard input. Bytes of the file count as done in `progress`. */
