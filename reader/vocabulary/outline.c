@@ -1,0 +1,164 @@
+#include "reader/vocabulary/outline.h"
+
+#include "base/memory.h"
+
+enum { BEING_MEASURED = UINT8_MAX };
+
+struct concept *outline_concept(struct outline *outline, struct span id)
+{
+    size_t count = outline->ids.count;
+    size_t at = keyset_add(&outline->ids, id);
+    if (at == count) {
+        outline->by_id =
+            array_reserve(outline->by_id, &outline->by_id_capacity, count + 1, sizeof(void *));
+        outline->by_id[at] = arena_zeroed(&outline->arena, 1, sizeof(struct concept));
+    }
+    return outline->by_id[at];
+}
+
+static void describe(struct outline *outline, struct concept *concept)
+{
+    if (!concept->is_described) {
+        outline->terms = array_reserve(outline->terms, &outline->term_capacity,
+                                       outline->term_count + 1, sizeof(void *));
+        outline->terms[outline->term_count++] = concept;
+        concept->is_described = true;
+    }
+}
+
+static struct span keep(struct outline *outline, struct span text)
+{
+    struct buffer collapsed = {0};
+    buffer_add_collapsed(&collapsed, text);
+    struct span kept = arena_span(&outline->arena, buffer_span(&collapsed));
+    buffer_free(&collapsed);
+    return kept;
+}
+
+static void add_synonym(struct outline *outline, struct concept *concept, struct span kept)
+{
+    struct concept_name *name = arena_alloc(&outline->arena, sizeof *name);
+    *name = (struct concept_name){concept->synonyms, kept};
+    concept->synonyms = name;
+}
+
+void outline_add_notation(struct outline *outline, struct concept *concept, struct span text)
+{
+    if (!span_trim(text).length || span_equal(text, concept->notation))
+        return;
+    describe(outline, concept);
+    if (concept->notation.length)
+        add_synonym(outline, concept, keep(outline, text));
+    else
+        concept->notation = keep(outline, text);
+}
+
+void outline_add_label(struct outline *outline, struct concept *concept, struct span text,
+                       enum label_rank rank)
+{
+    if (!span_trim(text).length || (rank == LABEL_BORROWED && concept->label.length))
+        return;
+    if (rank <= concept->rank) {
+        add_synonym(outline, concept, keep(outline, text));
+        return;
+    }
+    describe(outline, concept);
+    if (concept->rank > LABEL_BORROWED)
+        add_synonym(outline, concept, concept->label);
+    concept->label = keep(outline, text);
+    concept->rank = rank;
+}
+
+void outline_add_parent(struct outline *outline, struct concept *concept, struct concept *parent)
+{
+    struct concept_link **end = &concept->parents;
+    for (; *end; end = &(*end)->next) {
+        if ((*end)->parent == parent)
+            return;
+    }
+    *end = arena_zeroed(&outline->arena, 1, sizeof **end);
+    (*end)->parent = parent;
+}
+
+enum label_rank label_rank_of(struct span language)
+{
+    if (!language.length)
+        return LABEL_PLAIN;
+    bool is_english = language.length >= 2 && to_lower(language.data[0]) == 'e' &&
+                      to_lower(language.data[1]) == 'n' &&
+                      (language.length == 2 || language.data[2] == '-');
+    return is_english ? LABEL_ENGLISH : LABEL_FOREIGN;
+}
+
+static void drop_outside_parents(struct concept *concept)
+{
+    for (struct concept_link **link = &concept->parents; *link;) {
+        if ((*link)->parent->number)
+            link = &(*link)->next;
+        else
+            *link = (*link)->next;
+    }
+}
+
+static enum status refuse_depth(const struct concept *concept, struct error *err)
+{
+    return error_set(err, STATUS_INVALID,
+                     "the class '%.*s' lies more than %d levels deep; check its parents",
+                     SPAN_ARGS(concept_term(concept)), DEEPEST_CLASS);
+}
+
+/* Gives a depth to the concept and to all above it. */
+static enum status measure(struct concept *start, struct error *err)
+{
+    struct concept *path[DEEPEST_CLASS] = {start};
+    for (size_t length = 1; length;) {
+        struct concept *concept = path[length - 1];
+        const struct concept_link *link = concept->parents;
+        size_t deepest = 0;
+        concept->depth = BEING_MEASURED;
+        for (; link && link->parent->depth && link->parent->depth != BEING_MEASURED;
+             link = link->next)
+            deepest = size_max(deepest, link->parent->depth);
+        if (link && link->parent->depth)
+            return error_set(err, STATUS_INVALID,
+                             "the class '%.*s' lies beneath itself; remove its link to '%.*s'",
+                             SPAN_ARGS(concept_term(concept)),
+                             SPAN_ARGS(concept_term(link->parent)));
+        if (deepest == DEEPEST_CLASS || (link && length == DEEPEST_CLASS))
+            return refuse_depth(start, err);
+        if (link)
+            path[length++] = link->parent;
+        else
+            path[--length]->depth = (uint8_t)(deepest + 1);
+    }
+    return STATUS_OK;
+}
+
+enum status outline_finish(struct outline *outline, struct error *err)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < outline->term_count; i++) {
+        struct concept *concept = outline->terms[i];
+        if (!concept->is_left_out) {
+            outline->terms[count] = concept;
+            concept->number = ++count;
+        }
+    }
+    outline->term_count = count;
+    for (size_t i = 0; i < count; i++)
+        drop_outside_parents(outline->terms[i]);
+    for (size_t i = 0; i < count; i++) {
+        if (measure(outline->terms[i], err) != STATUS_OK)
+            return STATUS_INVALID;
+        outline->depth = (unsigned)size_max(outline->depth, outline->terms[i]->depth);
+    }
+    return STATUS_OK;
+}
+
+void outline_free(struct outline *outline)
+{
+    keyset_free(&outline->ids);
+    free(outline->by_id);
+    free(outline->terms);
+    arena_free(&outline->arena);
+}

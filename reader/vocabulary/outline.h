@@ -1,0 +1,56 @@
+/* A vocabulary as a file gives it, gathered in memory because a file may name a class before it
+ * describes it. A zeroed struct is an empty outline. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/keyset.h"
+
+enum { DEEPEST_CLASS = 100 };
+
+/* How fit a label is to be the one that is shown. */
+enum label_rank { LABEL_SYNONYM, LABEL_BORROWED, LABEL_FOREIGN, LABEL_PLAIN, LABEL_ENGLISH };
+
+struct concept {
+    struct span notation, label; /* either may be empty */
+    struct concept_name {
+        struct concept_name *next;
+        struct span text;
+    } * synonyms;
+    struct concept_link {
+        struct concept_link *next;
+        struct concept *parent;
+    } * parents;
+    enum label_rank rank;
+    uint32_t number; /* from 1, in file order; 0 if it is no term */
+    uint8_t depth;
+    bool is_described, is_left_out;
+};
+
+struct outline {
+    struct keyset ids;
+    struct concept **by_id, **terms; /* `terms` is in file order */
+    size_t by_id_capacity, term_count, term_capacity;
+    unsigned depth;
+    struct arena arena;
+};
+
+static inline struct span concept_term(const struct concept *concept)
+{
+    return concept->notation.length ? concept->notation : concept->label;
+}
+
+/* The concept that the file knows by this id. It becomes a term once it has a notation or label. */
+struct concept *outline_concept(struct outline *outline, struct span id);
+
+/* These ignore an empty text. The first notation counts; labels not shown become synonyms. */
+void outline_add_notation(struct outline *outline, struct concept *concept, struct span text);
+void outline_add_label(struct outline *outline, struct concept *concept, struct span text,
+                       enum label_rank rank);
+void outline_add_parent(struct outline *outline, struct concept *concept, struct concept *parent);
+
+enum label_rank label_rank_of(struct span language);
+
+/* Numbers the terms and drops links to what is none. STATUS_INVALID for a cycle or too deep a tree.
+ */
+enum status outline_finish(struct outline *outline, struct error *err);
+void outline_free(struct outline *outline);
