@@ -168,7 +168,8 @@
           </xsl:apply-templates>
         </role>
       </xsl:for-each>
-      <xsl:for-each select="*[@code='e'][translate(normalize-space(), '/:;,=', '')]">
+      <xsl:variable name="role" select="translate(number(substring(@tag, 2) = '11'), '01', 'ej')"/>
+      <xsl:for-each select="*[@code=$role][translate(normalize-space(), '/:;,=', '')]">
         <role>
           <xsl:apply-templates select="." mode="as">
             <xsl:with-param name="name" select="'roleTerm'"/>
