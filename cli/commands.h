@@ -5,7 +5,7 @@
 
 extern const struct command check_command, export_command, get_command, harvest_command,
     import_command, probe_command, rejected_command, rename_command, serve_command, source_command,
-    status_command;
+    status_command, vocab_command;
 
 /* A table of sources as source_to_json() gives them. */
 void print_sources(const cJSON *sources);

@@ -20,7 +20,8 @@ struct class_entry {
 
 static inline uint32_t class_parent(const struct class_entry *entry, size_t index)
 {
-    return key_to_number((struct span){entry->parents + index * sizeof(uint32_t), sizeof(uint32_t)});
+    return key_to_number(
+        (struct span){entry->parents + index * sizeof(uint32_t), sizeof(uint32_t)});
 }
 
 bool classification_exists(struct txn *txn, const char *name);

@@ -50,7 +50,7 @@ void outline_add_notation(struct outline *outline, struct concept *concept, stru
     if (concept->notation.length)
         add_synonym(outline, concept, keep(outline, text));
     else
-        concept->notation = keep(outline, text);
+    concept->notation = keep(outline, text);
 }
 
 void outline_add_label(struct outline *outline, struct concept *concept, struct span text,

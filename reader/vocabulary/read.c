@@ -1,0 +1,50 @@
+#include "reader/vocabulary/read.h"
+
+#include "base/encoding.h"
+
+#define KINDS "a MyCoRe classification, MARC 21 classification records, SKOS as RDF/XML, or CSV"
+
+enum { SNIFFED_BYTES = 256 * 1024 };
+
+typedef enum status read_kind(struct stream *stream, struct outline *outline, struct error *err);
+
+static bool starts_as_xml(struct span head)
+{
+    size_t at = 0;
+    encoding_detect(head, &at);
+    while (at < head.length && (!head.data[at] || is_space(head.data[at])))
+        at++;
+    return at < head.length && head.data[at] == '<';
+}
+
+static enum xml_step pick_by_root(void *context, const struct xml_tag *tag)
+{
+    read_kind **read = context;
+    if (text_equal(tag->name, "mycoreclass"))
+        *read = read_mycore_classes;
+    else if (text_equal(tag->name, "RDF") || span_contains(span_of(tag->uri), "/skos/core#"))
+        *read = read_skos_concepts;
+    else
+        *read = read_marc_classes; /* in any envelope */
+    return XML_STOP;
+}
+
+enum status vocabulary_read(struct stream *stream, struct outline *outline, struct error *err)
+{
+    read_kind *read = read_csv_terms;
+    enum status status = stream_peek(stream, SNIFFED_BYTES, err);
+    struct span head = buffer_span(&stream->head);
+    if (status == STATUS_OK && starts_as_xml(head))
+        status =
+            xml_scan(head, &(struct xml_visitor){.start = pick_by_root, .context = &read}, err);
+    if (status == STATUS_OK)
+        status = read(stream, outline, err);
+    if (status == STATUS_OK)
+        status = outline_finish(outline, err);
+    if (status == STATUS_OK && !outline->term_count)
+        return error_set(err, STATUS_INVALID, "it holds no terms; give " KINDS);
+    if (status == STATUS_NOT_FOUND)
+        return error_set(err, STATUS_INVALID,
+                         "no row names a column notation, term, id or label; give " KINDS);
+    return status;
+}
