@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 #include "base/xml/scan.h"
+#include "catalog/write/content.h"
 #include "metamodel/shred.h"
+#include "store/index/term.h"
 #include "store/index/verify.h"
 #include "store/log/packed_tuples.h"
 
@@ -36,23 +38,34 @@ static void expect(struct checker *checker, bool holds, const char *problem)
         report(checker, checker->record.version.number, problem);
 }
 
+/* A vocabulary may have replaced the value by its term. */
+static bool is_same_tuple(const struct format *format, const struct tuple *stored,
+                          const struct tuple *fresh)
+{
+    bool is_same_value = span_equal(stored->value, fresh->value);
+    for (size_t i = 0; !is_same_value && i < format->field_count; i++)
+        is_same_value = format->fields[i]->vocabulary &&
+                        text_equal(format->fields[i]->field.name, fresh->field.name);
+    return is_same_value && field_equal(&stored->field, &fresh->field) &&
+           span_equal(stored->group, fresh->group);
+}
+
 static void check_tuples(struct checker *checker, const struct xml_fragment *fragment)
 {
-    struct txn *txn = checker->view->txn;
-    const struct format *format = metamodel_format_of(checker->view->metamodel, fragment);
-    const struct tuples *stored = record_tuples(txn, &checker->record);
-    if (stored->fingerprint != format->fingerprint)
-        return; /* an earlier definition gave them */
+    struct view *view = checker->view;
+    const struct format *format = metamodel_format_of(view->metamodel, fragment);
+    const struct tuples *stored = record_tuples(view->txn, &checker->record);
+    const struct tuples *fresh = &checker->tuples;
+    if (stored->fingerprint != content_fingerprint(view->txn, view->metamodel, format, NULL))
+        return; /* an earlier definition gave them, or a transform had a part in them */
     shred(format, fragment, &checker->tuples);
     size_t same = 0;
-    for (; same < size_min(stored->count, checker->tuples.count); same++) {
-        const struct tuple *a = &stored->items[same];
-        const struct tuple *b = &checker->tuples.items[same];
-        if (!field_equal(&a->field, &b->field) || !span_equal(a->value, b->value) ||
-            !span_equal(a->group, b->group))
-            break;
-    }
-    expect(checker, same == checker->tuples.count, "its tuples are not those of its fragment");
+    while (same < size_min(stored->count, fresh->count) &&
+           is_same_tuple(format, &stored->items[same], &fresh->items[same]))
+        same++;
+    bool has_no_more = same == stored->count || is_own_field(stored->items[same].field.name);
+    expect(checker, same == fresh->count && has_no_more,
+           "its tuples are not those of its fragment");
 }
 
 static void check_content(struct checker *checker)

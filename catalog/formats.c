@@ -1,7 +1,9 @@
 #include "catalog/formats.h"
 
 #include "base/escape.h"
+#include "base/log.h"
 #include "base/names.h"
+#include "metamodel/crosswalk.h"
 #include "metamodel/dublin_core.h"
 #include "store/index/postings.h"
 #include "store/index/term.h"
@@ -44,6 +46,9 @@ static void add_formats_from(struct view *view, struct served_formats *formats, 
 {
     add_format(view, formats, OAI_DC_PREFIX);
     add_format(view, formats, prefix);
+    const struct format *format = metamodel_format_for(view->metamodel, prefix);
+    for (size_t i = 0; i < format->crosswalk_count; i++)
+        add_format(view, formats, format->crosswalks[i].prefix);
 }
 
 struct served_formats formats_of_record(struct view *view, const struct version *version)
@@ -85,6 +90,11 @@ void formats_keep_servable(struct view *view, const char *prefix, struct range r
         return;
     struct bitset servable = bitset_new(numbers.word_count * 64);
     index_collect(view->txn, range, FIELD_PREFIX, span_of(prefix), servable);
+    const struct format *format;
+    for (size_t i = 0; (format = metamodel_format_at(view->metamodel, i)); i++) {
+        if (format_crosswalk(format, prefix))
+            index_collect(view->txn, range, FIELD_PREFIX, span_of(format->prefix), servable);
+    }
     bitset_and(numbers, servable);
     bitset_free(&servable);
 }
@@ -115,6 +125,36 @@ static void add_with_location(struct buffer *out, struct span xml,
     buffer_add_span(out, span_from(xml, tag.length));
 }
 
+static bool convert(struct view *view, struct record *record, const struct served_format *format,
+                    struct buffer *out)
+{
+    const struct version *version = &record->version;
+    const struct crosswalk *crosswalk =
+        format_crosswalk(metamodel_format(view->metamodel, version->prefix), format->prefix);
+    struct buffer converted = {0};
+    struct error err;
+    bool is_converted = crosswalk && crosswalk_apply(crosswalk, record_xml(view->txn, record),
+                                                     &converted, &err) == STATUS_OK;
+    if (is_converted)
+        add_with_location(out, buffer_span(&converted), format);
+    else if (crosswalk)
+        log_event(LOG_WARNING, "crosswalk", version->source, "%s cannot be served as %s: %s",
+                  version->original_id, format->prefix, err.message);
+    buffer_free(&converted);
+    return is_converted;
+}
+
+bool record_can_render(struct view *view, struct record *record, const struct served_format *format)
+{
+    if (text_equal(format->prefix, OAI_DC_PREFIX) ||
+        text_equal(format->prefix, record->version.prefix))
+        return true;
+    struct buffer unused = {0};
+    bool is_converted = convert(view, record, format, &unused);
+    buffer_free(&unused);
+    return is_converted;
+}
+
 enum rendering record_render(struct view *view, struct record *record,
                              const struct served_format *format, struct buffer *out)
 {
@@ -128,6 +168,8 @@ enum rendering record_render(struct view *view, struct record *record,
             add_with_location(out, record_xml(view->txn, record), format);
         return RENDERED_AS_STORED;
     }
+    if (convert(view, record, format, out))
+        return RENDERED_BY_CROSSWALK;
     if (!is_dublin_core)
         return NOT_IN_THIS_FORMAT;
     dublin_core_write(out, record_tuples(view->txn, record));

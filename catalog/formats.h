@@ -34,6 +34,10 @@ enum rendering {
 enum rendering record_render(struct view *view, struct record *record,
                              const struct served_format *format, struct buffer *out);
 
+/* Whether that would work; it runs the crosswalk to find out. */
+bool record_can_render(struct view *view, struct record *record,
+                       const struct served_format *format);
+
 /* Gives a fragment that has no definition a prefix, for good: `wish` if that is free. It may
  * commit by itself, so the thread must hold no write transaction. */
 enum status format_register(struct view *view, const struct xml_fragment *fragment,

@@ -3,10 +3,12 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "catalog/definitions.h"
 #include "store/log/version.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define IDENTIFIER_KEY "identifier"
@@ -54,6 +56,10 @@ enum status home_confirm_identifier(const char *path, const char *identifier, st
     if (status == STATUS_OK)
         status = note_identifier(store, identifier, err);
     store_close(store);
+    /* A server that has refused the new identifier reads the file again only when that changes. */
+    char *file = path_join(path, CONFIG_FILE);
+    utimensat(AT_FDCWD, file, NULL, 0);
+    free(file);
     return status;
 }
 
@@ -63,6 +69,19 @@ static uint64_t config_stamp(const struct home *home)
     uint64_t stamp = file_stamp(path);
     free(path);
     return stamp;
+}
+
+static enum status open_metamodel(struct home *home, struct error *err)
+{
+    home->formats_stamp = definitions_folder_stamp(home->path);
+    definitions_sync(home->store, home->path, &home->metamodel);
+    struct txn *txn = txn_read(home->store);
+    home->definitions_serial = definitions_serial(txn);
+    enum status status =
+        home->metamodel || definitions_compile(txn, &home->metamodel, err) == STATUS_OK
+            ? STATUS_OK
+            : STATUS_USAGE;
+    return txn_end(txn, err) == STATUS_OK ? status : STATUS_FAILED;
 }
 
 enum status home_open(const char *path, enum store_mode mode, struct home **result,
@@ -79,7 +98,7 @@ enum status home_open(const char *path, enum store_mode mode, struct home **resu
     if (status == STATUS_OK)
         status = hold_identifier(home->store, home->config, mode != STORE_READ, err);
     if (status == STATUS_OK)
-        status = metamodel_new(NULL, 0, &home->metamodel, err);
+        status = open_metamodel(home, err);
     *result = status == STATUS_OK ? home : NULL;
     if (!*result)
         home_close(home);
@@ -107,9 +126,17 @@ struct config *home_config(struct home *home)
     return config;
 }
 
-struct metamodel *home_metamodel(struct home *home)
+struct metamodel *home_metamodel(struct home *home, struct txn *txn)
 {
+    uint64_t serial = definitions_serial(txn);
+    struct metamodel *newer;
+    struct error err;
     pthread_mutex_lock(&home->lock);
+    if (serial > home->definitions_serial && definitions_compile(txn, &newer, &err) == STATUS_OK) {
+        metamodel_release(home->metamodel);
+        home->metamodel = newer;
+        home->definitions_serial = serial;
+    }
     struct metamodel *metamodel = metamodel_retain(home->metamodel);
     pthread_mutex_unlock(&home->lock);
     return metamodel;
@@ -142,6 +169,13 @@ void home_reload(struct home *home, bool even_if_unchanged)
     if ((even_if_unchanged || stamp != home->config_stamp) && reload_config(home))
         log_event(LOG_INFO, "reload", NULL, CONFIG_FILE " is in force");
     home->config_stamp = stamp;
+    stamp = definitions_folder_stamp(home->path);
+    struct metamodel *unsaved = NULL;
+    if (even_if_unchanged || stamp != home->formats_stamp)
+        definitions_sync(home->store, home->path, &unsaved);
+    if (!unsaved)
+        home->formats_stamp = stamp;
+    metamodel_release(unsaved);
     pthread_mutex_unlock(&home->reload_lock);
 }
 

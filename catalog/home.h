@@ -4,18 +4,19 @@
 
 #include "config/config.h"
 #include "metamodel/metamodel.h"
-#include "store/store.h"
+#include "store/txn.h"
 
 #include <pthread.h>
 
 struct home {
     char *path;
     struct store *store;
-    pthread_mutex_t lock; /* guards the two below */
+    pthread_mutex_t lock; /* guards the three below */
     struct config *config;
     struct metamodel *metamodel;
+    uint64_t definitions_serial;
     pthread_mutex_t reload_lock;
-    uint64_t config_stamp; /* of the file as it was last read */
+    uint64_t config_stamp, formats_stamp; /* of the files as they were last read */
 };
 
 /* Reads the configuration first, so that a wrong one creates nothing. */
@@ -23,9 +24,9 @@ enum status home_open(const char *path, enum store_mode mode, struct home **resu
                       struct error *err);
 void home_close(struct home *home); /* accepts NULL */
 
-/* Each gives a reference for the caller to release. */
+/* Each gives a reference for the caller to release. The metamodel is no older than the snapshot. */
 struct config *home_config(struct home *home);
-struct metamodel *home_metamodel(struct home *home);
+struct metamodel *home_metamodel(struct home *home, struct txn *txn);
 
 /* Takes up files that have changed, or all. One with a mistake is logged, and the last good one
  * stays in force. */

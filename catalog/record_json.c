@@ -44,6 +44,11 @@ cJSON *record_to_json(struct view *view, struct record *record, struct texts cho
     json_set_text(json, "prefix", version->prefix);
     json_set_integer(json, "version", version->version);
     json_set(json, "fields", tuples_to_json(record_tuples(view->txn, record), chosen));
+    for (size_t i = 0; i < record->tuples.count; i++) {
+        if (text_equal(record->tuples.items[i].field.name, FIELD_FLAG))
+            cJSON_AddItemToArray(json_array_at(json, "flags"),
+                                 json_new_text(record->tuples.items[i].value));
+    }
     if (!chosen.count)
         json_set(json, "xml",
                  is_deleted ? cJSON_CreateNull() : json_new_text(record_xml(view->txn, record)));

@@ -73,14 +73,17 @@ static int64_t due_after(const cJSON *state, const char *key, double interval)
     return last && last <= date_now() + SLACK_BEFORE_STALE ? last + (int64_t)ceil(interval) : 1;
 }
 
+const char *source_endpoint(const struct source_config *source, struct arena *arena)
+{
+    return arena_printf(arena, "%s %s", url_public(source->url, arena), source->prefix);
+}
+
 /* Whether its URL or prefix has been changed since its last run. */
 static bool has_moved(const struct source_config *source, const cJSON *state)
 {
     const char *last = json_text(state, "endpoint");
     struct arena arena = {0};
-    bool differs =
-        last && !text_equal(last, arena_printf(&arena, "%s %s", url_public(source->url, &arena),
-                                               source->prefix));
+    bool differs = last && !text_equal(last, source_endpoint(source, &arena));
     arena_free(&arena);
     return differs;
 }

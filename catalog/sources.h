@@ -10,6 +10,9 @@ struct texts source_names(struct view *view);
 
 size_t source_count(struct txn *txn, const char *source, enum standing standing);
 
+/* What a source is harvested from, and how. Checkpoints hold only while this stays the same. */
+const char *source_endpoint(const struct source_config *source, struct arena *arena);
+
 struct due {
     int64_t moment; /* 0 if it has no schedule */
     bool is_full;

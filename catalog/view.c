@@ -2,8 +2,10 @@
 
 static struct view view_of(struct home *home, struct txn *txn)
 {
-    return (struct view){
-        .home = home, .config = home_config(home), .metamodel = home_metamodel(home), .txn = txn};
+    return (struct view){.home = home,
+                         .config = home_config(home),
+                         .metamodel = home_metamodel(home, txn),
+                         .txn = txn};
 }
 
 struct view view_open(struct home *home)

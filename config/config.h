@@ -27,6 +27,8 @@ struct source_config {
     const char *ca_file;
     const char *user_agent;
     const char *identifiers;
+    const char *transform;
+    bool strict;
 };
 
 /* Every member of a map starts with its name. */

@@ -106,6 +106,10 @@ const struct setting source_settings[] = {
     {SOURCE(identifiers, SETTING_TEXT), .usual = "own", .objection = check_identifiers,
      .option = "identifiers", .placeholder = "own|original",
      .summary = "the ids to serve new records under"},
+    {SOURCE(transform, SETTING_TEXT), .option = "transform", .placeholder = "FILE",
+     .summary = "an XSLT that tidies each record, or leaves it out"},
+    {SOURCE(strict, SETTING_FLAG), .option = "strict", .placeholder = "true|false",
+     .summary = "reject records that break their definition"},
     {0},
 };
 

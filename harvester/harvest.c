@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "catalog/ids.h"
+#include "catalog/sources.h"
+#include "catalog/write/content.h"
 #include "harvester/offer.h"
 #include "harvester/run.h"
 #include "net/url.h"
@@ -152,6 +154,20 @@ static enum status take_lists(struct run *run, struct error *err)
     return status;
 }
 
+/* Another transform may want records that the last one left out, so the list starts afresh. */
+static enum status note_transform(struct run *run, struct error *err)
+{
+    struct intake intake;
+    enum status status = intake_open(run->home, &run->source, &run->arena, &intake, err);
+    int64_t hash = status == STATUS_OK && intake.transform ? stylesheet_hash(intake.transform) : 0;
+    if (status == STATUS_OK && !run->is_trial && hash != json_integer(run->state, "transform")) {
+        json_remove(run->state, "checkpoints");
+        json_remove(run->state, "lists");
+        json_set_integer(run->state, "transform", hash);
+    }
+    return status;
+}
+
 /* All that was learned of one endpoint is void for another. */
 static enum status load_state(struct run *run, struct error *err)
 {
@@ -159,8 +175,7 @@ static enum status load_state(struct run *run, struct error *err)
         "checkpoints",   "lists",           "sweep",          "shortfalls", "token_needs_prefix",
         "server_cursor", "refuses_seconds", "names_all_sets", "not_before", "sets_named"};
     const struct source_config *saved = config_source(run->config, run->source.name);
-    const char *endpoint =
-        arena_printf(&run->arena, "%s %s", url_public(saved->url, &run->arena), saved->prefix);
+    const char *endpoint = source_endpoint(saved, &run->arena);
     struct txn *txn = txn_read(run->home->store);
     run->state = source_state(txn, saved->name);
     for (size_t i = 0;
@@ -228,6 +243,8 @@ static enum status run_locked(struct run *run, struct error *err)
         return status;
     log_event(LOG_INFO, "harvest-start", run->source.name, "%s", run->summary.kind);
     status = partner_open(&run->partner, run->config, &run->source, &run->watch->stop, err);
+    if (status == STATUS_OK)
+        status = note_transform(run, err);
     if (status == STATUS_OK)
         status = take_records(run, err);
     run->summary.status = status;

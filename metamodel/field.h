@@ -46,7 +46,7 @@ struct tuple {
 struct tuples {
     struct tuple *items;
     size_t count, capacity;
-    uint32_t fingerprint; /* of the definition that gave them */
+    uint64_t fingerprint; /* of the definition that gave them */
     struct arena arena;
 };
 

@@ -16,6 +16,7 @@ struct metamodel {
     struct format **formats;
     size_t format_count;
     const struct format *generic;
+    uint32_t roots_hash;
 };
 
 static enum status add_definition(struct metamodel *metamodel, struct definition_file file,
@@ -63,6 +64,8 @@ static enum status add_format(struct metamodel *metamodel, const struct definiti
     struct format *format = arena_alloc(&metamodel->arena, sizeof *format);
     enum status status = definition_compile(&metamodel->library, definition, format, err);
     for (size_t i = 0; status == STATUS_OK && i < format->roots.count; i++) {
+        metamodel->roots_hash += fingerprint_mix(fingerprint_mix(0, span_of(format->namespace_uri)),
+                                                 span_of(format->roots.items[i]));
         const struct format *rival =
             metamodel_recognise(metamodel, format->namespace_uri, format->roots.items[i]);
         if (rival)
@@ -213,6 +216,11 @@ const struct format *metamodel_format_for(const struct metamodel *metamodel, con
 {
     const struct format *format = metamodel_format(metamodel, prefix);
     return format ? format : metamodel->generic;
+}
+
+uint32_t metamodel_roots_hash(const struct metamodel *metamodel)
+{
+    return metamodel->roots_hash;
 }
 
 bool metamodel_splits_at(const struct metamodel *metamodel, const char *namespace_uri,

@@ -30,6 +30,9 @@ const struct format *metamodel_format(const struct metamodel *metamodel, const c
 const struct format *metamodel_recognise(const struct metamodel *metamodel,
                                          const char *namespace_uri, const char *root);
 
+/* Changes whenever another set of namespaces and roots has definitions. */
+uint32_t metamodel_roots_hash(const struct metamodel *metamodel);
+
 /* True if a file is split into records at elements of this name. */
 bool metamodel_splits_at(const struct metamodel *metamodel, const char *namespace_uri,
                          const char *name);

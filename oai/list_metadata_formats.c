@@ -10,6 +10,9 @@ void oai_list_metadata_formats(struct oai_request *request)
                                         ? formats_of_record(request->view, &record.version)
                                         : formats_of_repository(request->view);
     for (size_t i = 0; i < formats.count; i++) {
+        if (request->identifier && version_is_public(&record.version) &&
+            !record_can_render(request->view, &record, &formats.items[i]))
+            continue;
         buffer_add(request->out, "<metadataFormat>");
         escape_xml_element(request->out, "metadataPrefix", span_of(formats.items[i].prefix));
         escape_xml_element(request->out, "schema", span_of(formats.items[i].schema));
@@ -17,4 +20,5 @@ void oai_list_metadata_formats(struct oai_request *request)
                            span_of(formats.items[i].namespace_uri));
         buffer_add(request->out, "</metadataFormat>\n");
     }
+    record_free(&record);
 }

@@ -25,8 +25,9 @@ static void add_header(struct oai_request *request, struct record *record, bool 
 void oai_add_header(struct oai_request *request, struct record *record,
                     const struct served_format *format)
 {
-    (void)format;
-    add_header(request, record, !version_is_public(&record->version));
+    add_header(request, record,
+               !version_is_public(&record->version) ||
+                   !record_can_render(request->view, record, format));
     buffer_add_char(request->out, '\n');
 }
 

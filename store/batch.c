@@ -49,6 +49,7 @@ struct appender {
     struct keyset sets;
     struct current_changes current;
     struct buffer packed;
+    struct arena *arena;
 };
 
 static void note_set(void *context, const char *field, struct span spec)
@@ -73,7 +74,8 @@ static void append_entry(struct appender *appender, const struct entry *entry)
         table_append(txn, TABLE_TUPLES, number, entry->tuples);
     }
     if (entry->original.length)
-        table_append(txn, TABLE_ORIGINALS, number, entry->original);
+        table_append(txn, TABLE_ORIGINALS, number,
+                     fragment_compress(NULL, entry->original, appender->arena));
     table_put(txn, TABLE_IDS, record_key_span(&entry->key), number);
     if (version_is(version, VERSION_ORIGINAL_ID)) {
         struct record_key served = record_key_of(txn_store(txn), "", span_of(version->original_id));
@@ -97,7 +99,7 @@ void batch_append(struct batch *batch, struct txn *txn)
                  "a new home");
         return;
     }
-    struct appender appender = {.txn = txn};
+    struct appender appender = {.txn = txn, .arena = &batch->arena};
     log_note_commit(txn, first);
     for (size_t i = 0; i < batch->count; i++) {
         struct entry *entry = &batch->entries[i];

@@ -10,8 +10,9 @@ struct entry {
     struct version version;
     struct record_key key;
     size_t follows; /* from 1: the entry of this batch that it replaces, instead of `previous` */
-    struct span xml, tuples;      /* plain, and packed; both empty in a tombstone */
-    struct span stored, original; /* compressed; `stored` is made from `xml` if it is empty */
+    struct span xml, tuples; /* plain, and packed; both empty in a tombstone */
+    struct span stored;      /* compressed; made from `xml` if it is empty */
+    struct span original;    /* plain; the XML before its source's transform */
 };
 
 struct batch {

@@ -36,6 +36,7 @@ struct ingest {
     struct dictionary *dictionary;
     const char *dictionary_prefix;
     struct arena scratch;
+    struct arena arena;
 };
 
 static bool is_full(const struct parcel *parcel)
@@ -97,6 +98,11 @@ struct ingest *ingest_new(struct home *home, const struct ingest_options *option
     struct ingest *ingest = must_calloc(1, sizeof *ingest);
     ingest->options = *options;
     ingest->committer = (struct committer){.home = home, .options = &ingest->options};
+    ingest->status =
+        intake_open(home, options->source, &ingest->arena, &ingest->committer.intake, &ingest->err);
+    ingest->committer.intake.wish = options->prefix;
+    if (ingest->status != STATUS_OK)
+        ingest->committer.intake.transform = NULL;
     pthread_condattr_t attributes;
     pthread_condattr_init(&attributes);
     pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
@@ -143,6 +149,7 @@ static enum status enqueue(struct ingest *ingest, struct arrival arrival, struct
     entry->xml = copy(entry->xml, &parcel->arena);
     entry->tuples = copy(entry->tuples, &parcel->arena);
     entry->stored = copy(entry->stored, &parcel->arena);
+    entry->original = copy(entry->original, &parcel->arena);
     arrival.listed_set = arena_strdup(&parcel->arena, arrival.listed_set);
     arrival.rejection = arena_strdup(&parcel->arena, arrival.rejection);
     arrival.raw = copy(arrival.raw, &parcel->arena);
@@ -223,11 +230,13 @@ static enum status shred_ahead(struct ingest *ingest, const struct xml_fragment 
 {
     struct entry *entry = &arrival->entry;
     struct content content;
-    enum status status = content_make(&ingest->workshop, &ingest->view, fragment,
-                                      ingest->options.prefix, &content, err);
+    enum status status = content_make(&ingest->workshop, &ingest->view, &ingest->committer.intake,
+                                      fragment, &content, err);
     if (status != STATUS_OK)
         return status;
     arrival_fill(arrival, &content, NULL);
+    if (arrival->is_left_out)
+        return STATUS_OK;
     if (!ingest->dictionary_prefix || !text_equal(ingest->dictionary_prefix, content.prefix))
         ingest->dictionary =
             dictionary_find(ingest->view.txn, entry->version.source, content.prefix);
@@ -306,6 +315,7 @@ enum status ingest_finish(struct ingest *ingest, struct tally *tally, struct err
     buffer_free(&ingest->sets);
     buffer_free(&ingest->listed_set);
     arena_free(&ingest->scratch);
+    arena_free(&ingest->arena);
     pthread_cond_destroy(&ingest->changed);
     pthread_mutex_destroy(&ingest->lock);
     free(ingest);

@@ -25,6 +25,7 @@ struct listing {
 
 struct ingest;
 
+/* A transform that cannot be used fails the first call that follows, with STATUS_USAGE. */
 struct ingest *ingest_new(struct home *home, const struct ingest_options *options);
 void ingest_set_listing(struct ingest *ingest, struct listing listing);
 

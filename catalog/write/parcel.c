@@ -3,7 +3,7 @@
 #include "catalog/write/parcel.h"
 
 #include "base/memory.h"
-#include "base/xml/scan.h"
+
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
 #include "store/harvest_state.h"
@@ -28,14 +28,14 @@ struct plan {
 
 void arrival_fill(struct arrival *arrival, const struct content *content, struct arena *arena)
 {
-    struct entry *entry = &arrival->entry;
-    entry->version.prefix = content->prefix;
-    entry->version.origin.namespace_uri = content->namespace_uri;
-    entry->version.flags |= content->flags;
-    entry->xml = arena ? arena_span(arena, content->xml) : content->xml;
-    entry->tuples = arena ? arena_span(arena, content->tuples) : content->tuples;
-    if (arena)
-        version_keep(&entry->version, arena);
+    struct version *version = &arrival->entry.version;
+    arrival->is_left_out = !content->xml.length;
+    if (arrival->is_left_out) {
+        version->flags |= VERSION_DELETED;
+        version->reason = "its source's transform leaves it out";
+    } else {
+        entry_fill(&arrival->entry, content, arena);
+    }
 }
 
 static void reject(struct plan *plan, const struct arrival *arrival, const char *reason)
@@ -79,20 +79,19 @@ static const char *all_sets(struct plan *plan, const struct arrival *arrival,
     return arena_text(&plan->batch.arena, buffer_span(&plan->sets));
 }
 
-static enum status shred_late(struct plan *plan, struct parcel *parcel, struct arrival *arrival,
-                              struct error *err)
+static void shred_late(struct plan *plan, struct parcel *parcel, struct arrival *arrival)
 {
-    struct arena arena = {0};
-    const struct xml_fragment *fragment;
+    struct committer *committer = plan->committer;
     struct content content;
-    enum status status = xml_parse(arrival->entry.xml, &arena, &fragment, err);
-    if (status == STATUS_OK)
-        status = content_make(&plan->committer->workshop, &plan->view, fragment,
-                              plan->committer->options->prefix, &content, err);
+    struct error err;
+    enum status status = content_make_from_xml(
+        &committer->workshop, &plan->view, &committer->intake, arrival->entry.xml, &content, &err);
     if (status == STATUS_OK)
         arrival_fill(arrival, &content, &parcel->arena);
-    arena_free(&arena);
-    return status;
+    else
+        arrival->rejection = arena_strdup(&parcel->arena, err.message);
+    if (status != STATUS_OK && status != STATUS_INVALID)
+        txn_fail(plan->view.txn, status, "%s", err.message);
 }
 
 /* Decides under which id a new record is served. Returns why it cannot be, or NULL. */
@@ -131,35 +130,63 @@ static void count_change(struct plan *plan, const struct arrival *arrival,
         plan->tally.updated++;
 }
 
-static void plan_live(struct plan *plan, struct parcel *parcel, struct arrival *arrival,
+static bool is_unchanged(struct plan *plan, const struct arrival *arrival,
+                         const struct version *previous)
+{
+    return previous && content_hash_equal(previous->hash, arrival->entry.version.hash) &&
+           text_equal(previous->sets, all_sets(plan, arrival, previous));
+}
+
+static void plan_live(struct plan *plan, const struct arrival *arrival,
                       const struct version *previous, size_t follows)
 {
-    const char *sets = all_sets(plan, arrival, previous);
-    plan->tally.repaired += arrival->is_repaired;
-    if (previous && content_hash_equal(previous->hash, arrival->entry.version.hash) &&
-        text_equal(previous->sets, sets)) {
-        plan->tally.unchanged++;
-        return;
-    }
-    struct error err;
-    enum status status =
-        arrival->entry.tuples.length ? STATUS_OK : shred_late(plan, parcel, arrival, &err);
     struct entry entry = arrival->entry;
-    const char *objection = status == STATUS_OK ? NULL : err.message;
-    if (status != STATUS_OK && status != STATUS_INVALID)
-        txn_fail(plan->view.txn, status, "%s", err.message);
-    if (!objection && !previous)
-        objection = claim_id(plan, &entry.version);
+    const char *objection = previous ? NULL : claim_id(plan, &entry.version);
     if (objection) {
         reject(plan, arrival, objection);
         return;
     }
-    entry.version.sets = sets;
+    entry.version.sets = all_sets(plan, arrival, previous);
     entry.version.version = previous ? previous->version + 1 : 1;
     entry.version.previous = previous ? previous->number : 0;
     entry.version.flags |= previous ? previous->flags & LASTING_FLAGS : 0;
     count_change(plan, arrival, previous);
     add_entry(plan, &entry, follows);
+}
+
+static void plan_deletion(struct plan *plan, const struct arrival *arrival,
+                          const struct version *previous, size_t follows)
+{
+    if (previous && !version_is(previous, VERSION_DELETED)) {
+        struct entry entry = tombstone_of(&plan->view, previous, &plan->batch.arena);
+        entry.version.reason = arrival->entry.version.reason;
+        add_entry(plan, &entry, follows);
+        plan->tally.deleted++;
+    } else if (arrival->is_left_out) {
+        plan->tally.skipped++;
+    } else {
+        plan->tally.unchanged += previous != NULL;
+    }
+}
+
+static void decide(struct plan *plan, struct parcel *parcel, struct arrival *arrival,
+                   const struct version *previous, size_t follows)
+{
+    const struct version *version = &arrival->entry.version;
+    bool is_live = !arrival->rejection && !version_is(version, VERSION_DELETED);
+    plan->tally.repaired += is_live && arrival->is_repaired;
+    if (is_live && is_unchanged(plan, arrival, previous)) {
+        plan->tally.unchanged++;
+        return;
+    }
+    if (is_live && !arrival->entry.tuples.length)
+        shred_late(plan, parcel, arrival);
+    if (arrival->rejection)
+        reject(plan, arrival, arrival->rejection);
+    else if (version_is(version, VERSION_DELETED))
+        plan_deletion(plan, arrival, previous, follows);
+    else
+        plan_live(plan, arrival, previous, follows);
 }
 
 static void plan_arrival(struct plan *plan, struct parcel *parcel, struct arrival *arrival)
@@ -182,19 +209,7 @@ static void plan_arrival(struct plan *plan, struct parcel *parcel, struct arriva
         plan->seen = arena_extend(&plan->batch.arena, plan->seen, plan->seen_count, sizeof stored);
         plan->seen[plan->seen_count++] = stored;
     }
-    bool is_known = follows || stored;
-    if (arrival->rejection) {
-        reject(plan, arrival, arrival->rejection);
-    } else if (!version_is(&arrival->entry.version, VERSION_DELETED)) {
-        plan_live(plan, parcel, arrival, is_known ? &previous : NULL, follows);
-    } else if (is_known && !version_is(&previous, VERSION_DELETED)) {
-        struct entry entry = tombstone_of(&plan->view, &previous, &plan->batch.arena);
-        entry.version.reason = arrival->entry.version.reason;
-        add_entry(plan, &entry, follows);
-        plan->tally.deleted++;
-    } else {
-        plan->tally.unchanged += is_known;
-    }
+    decide(plan, parcel, arrival, follows || stored ? &previous : NULL, follows);
 }
 
 /* Samples gather over parcels, as a slow partner never fills one. */
@@ -275,7 +290,9 @@ static enum status carry_out(struct plan *plan, const struct parcel *parcel, str
     struct txn *txn = txn_write(plan->committer->home->store);
     if (!still_holds(plan, txn))
         txn_fail(txn, STATUS_CONFLICT, "a record was changed meanwhile");
-    batch_append(&plan->batch, txn);
+    struct metamodel *metamodel = home_metamodel(plan->committer->home, txn);
+    content_append(txn, metamodel, &plan->batch);
+    metamodel_release(metamodel);
     seen_add(txn, source, plan->seen, plan->seen_count);
     bool has_rejections = rejection_count(txn, source) > 0;
     for (size_t i = 0; has_rejections && i < parcel->count; i++) {

@@ -10,6 +10,7 @@ struct arrival {
     /* As far as it is known without the record's past. `tuples` is empty until it is shredded. */
     struct entry entry;
     bool is_repaired;
+    bool is_left_out;
     bool keeps_other_sets;
     const char *listed_set; /* as served, or NULL */
     const char *rejection;
@@ -23,13 +24,14 @@ struct parcel {
     struct arena arena;
 };
 
-/* Copies content into an arrival; without an arena, the arrival borrows it. */
+/* As entry_fill(). Content that was left out makes the arrival a deletion. */
 void arrival_fill(struct arrival *arrival, const struct content *content, struct arena *arena);
 
 /* What the committing thread keeps from one parcel to the next. A zeroed struct is ready. */
 struct committer {
     struct home *home;
     const struct ingest_options *options;
+    struct intake intake;
     uint32_t first_number; /* of this run */
     struct builder *builder;
     struct workshop workshop;

@@ -14,6 +14,14 @@ struct entry successor_of(struct view *view, const struct version *previous, str
     return entry;
 }
 
+struct entry touch_of(struct view *view, const struct version *previous, struct arena *arena)
+{
+    struct entry entry = successor_of(view, previous, arena);
+    entry.version.version = previous->version;
+    entry.version.flags = previous->flags | VERSION_TOUCH;
+    return entry;
+}
+
 struct entry tombstone_of(struct view *view, const struct version *previous, struct arena *arena)
 {
     struct entry entry = successor_of(view, previous, arena);

@@ -13,5 +13,8 @@ enum {
 /* An entry with no content yet. Its texts live in the arena. */
 struct entry successor_of(struct view *view, const struct version *previous, struct arena *arena);
 
+/* The same for a record that has not changed, but is served otherwise. */
+struct entry touch_of(struct view *view, const struct version *previous, struct arena *arena);
+
 /* The tombstone of a live record, which keeps its format and its sets. */
 struct entry tombstone_of(struct view *view, const struct version *previous, struct arena *arena);

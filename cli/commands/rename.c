@@ -1,24 +1,12 @@
-#include "base/file.h"
+
 #include "base/memory.h"
 #include "cli/commands.h"
-
-#include <fcntl.h>
-#include <sys/stat.h>
-
-/* A server that has refused the new identifier reads the file again only when that changes. */
-static void touch_configuration(const char *home)
-{
-    char *path = path_join(home, CONFIG_FILE);
-    utimensat(AT_FDCWD, path, NULL, 0);
-    free(path);
-}
 
 static enum status run(struct invocation *call, struct error *err)
 {
     const char *identifier = call->words.items[0];
     enum status status = home_confirm_identifier(call->home_path, identifier, err);
-    if (status == STATUS_OK)
-        touch_configuration(call->home_path);
+
     if (status == STATUS_OK && call->wants_json) {
         cJSON *json = must_have(cJSON_CreateObject());
         json_set_text(json, "identifier", identifier);

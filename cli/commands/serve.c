@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "catalog/write/reindex.h"
 #include "cli/commands.h"
 #include "web/server.h"
 
@@ -33,6 +34,22 @@ static void announce(const struct invocation *call, const char *address)
     fflush(stdout);
 }
 
+static void *keep_reindexing(void *context)
+{
+    enum { PAUSE_AFTER_FAILURE = 60 };
+    const struct site *site = context;
+    for (double pause = 0; stop_sleep(site->stop, pause);) {
+        struct progress progress = {0};
+        struct error err;
+        enum status status = reindex(
+            site->home, &(struct reindexing){.progress = &progress, .stop = site->stop}, &err);
+        if (status == STATUS_FAILED)
+            log_event(LOG_ERROR, "reindex", NULL, "%s", err.message);
+        pause = status == STATUS_FAILED ? PAUSE_AFTER_FAILURE : 2 * reload_interval;
+    }
+    return NULL;
+}
+
 static enum status run(struct invocation *call, struct error *err)
 {
     sigaction(SIGHUP, &(struct sigaction){.sa_handler = on_hangup}, NULL);
@@ -51,11 +68,16 @@ static enum status run(struct invocation *call, struct error *err)
         announce(call, site.address);
         scheduler_start(site.scheduler);
     }
+    pthread_t reindexer;
+    if (status == STATUS_OK && pthread_create(&reindexer, NULL, keep_reindexing, &site) != 0)
+        out_of_memory();
     while (status == STATUS_OK && stop_sleep(&stop, reload_interval)) {
         home_reload(call->home, atomic_exchange(&reload_is_requested, false));
         follow_log_format(call);
     }
     stop.is_requested = true;
+    if (status == STATUS_OK)
+        pthread_join(reindexer, NULL);
     server_stop(server);
     scheduler_free(site.scheduler);
     if (status == STATUS_OK)

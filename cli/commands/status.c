@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "catalog/sources.h"
+#include "catalog/write/reindex.h"
 #include "cli/commands.h"
 
 cJSON *all_sources(struct invocation *call, struct view *view)
@@ -68,12 +69,14 @@ static enum status run(struct invocation *call, struct error *err)
     cJSON *sources = all_sources(call, &view);
     size_t live = count_of(view.txn, CURRENT_LIVE);
     size_t deleted = count_of(view.txn, CURRENT_ALL) - live;
+    size_t backlog = reindex_backlog(&view);
     status = view_close(&view, err);
     if (status == STATUS_OK && call->wants_json) {
         cJSON *json = must_have(cJSON_CreateObject());
         json_set_text(json, "home", call->home_path);
         json_set_count(json, "records", live);
         json_set_count(json, "deleted", deleted);
+        json_set_count(json, "awaiting_reindex", backlog);
         json_set_count(json, "store_bytes", size.file_bytes);
         json_set_count(json, "store_bytes_used", size.used_bytes);
         json_set(json, "sources", cJSON_Duplicate(sources, true));
@@ -81,6 +84,10 @@ static enum status run(struct invocation *call, struct error *err)
     } else if (status == STATUS_OK) {
         print_line("%s: %zu records, %zu deleted, %.1f MB on disk", call->home_path, live, deleted,
                    (double)size.file_bytes / 1e6);
+        if (backlog)
+            print_line("%zu records await reindexing, which a running server does by itself, or "
+                       "`garner reindex`.",
+                       backlog);
         if (sources->child)
             print_sources(sources);
         else

@@ -14,7 +14,7 @@ enum {
     VALUE_ESCAPED = 128, /* in the XML, but with references or other white space */
 };
 
-enum { FINGERPRINT_WIDTH = 4, SCHEME_SHIFT = 3, IS_FACET = 64, IS_SORT_KEY = 128 };
+enum { FINGERPRINT_WIDTH = 8, SCHEME_SHIFT = 3, IS_FACET = 64, IS_SORT_KEY = 128 };
 
 static void read_escaped(struct span spelled, struct buffer *value)
 {
@@ -102,7 +102,7 @@ bool tuples_unpack(struct span packed, struct span xml, struct tuples *tuples)
     struct tuple tuple = {.field.name = ""};
     uint32_t place = 0;
     tuples_clear(tuples);
-    tuples->fingerprint = packed.length ? (uint32_t)unpack_fixed(&in, FINGERPRINT_WIDTH) : 0;
+    tuples->fingerprint = packed.length ? unpack_fixed(&in, FINGERPRINT_WIDTH) : 0;
     while (in.rest.length && !in.damaged) {
         unsigned head = (unsigned)unpack_fixed(&in, 1);
         if ((head & FIELD_MASK) != FIELD_AS_BEFORE)
@@ -129,8 +129,8 @@ bool tuples_unpack(struct span packed, struct span xml, struct tuples *tuples)
     return !in.damaged;
 }
 
-uint32_t tuples_fingerprint(struct span packed)
+uint64_t tuples_fingerprint(struct span packed)
 {
     struct unpacker in = {.rest = packed};
-    return (uint32_t)unpack_fixed(&in, FINGERPRINT_WIDTH);
+    return unpack_fixed(&in, FINGERPRINT_WIDTH);
 }

@@ -11,4 +11,4 @@ void tuples_pack(struct buffer *out, const struct tuples *tuples, struct span xm
 bool tuples_unpack(struct span packed, struct span xml, struct tuples *tuples);
 
 /* Of the definition that gave them. */
-uint32_t tuples_fingerprint(struct span packed);
+uint64_t tuples_fingerprint(struct span packed);
