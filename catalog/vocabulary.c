@@ -17,7 +17,7 @@ static enum status write_outline(struct home *home, const char *name, const stru
                                  const struct stop *stop, struct error *err)
 {
     struct view view = view_open_to_write(home);
-    const struct concept *double_term = vocabulary_replace(view.txn, name, outline);
+    const struct topic *double_term = vocabulary_replace(view.txn, name, outline);
     if (stop_requested(stop))
         txn_fail(view.txn, STATUS_INTERRUPTED, "stopped; the vocabulary is as it was");
     enum status status = view_commit(&view, err);
@@ -25,7 +25,7 @@ static enum status write_outline(struct home *home, const char *name, const stru
         log_event(LOG_WARNING, "vocabulary", NULL,
                   "'%.*s' equals an earlier term but for case and accents, so its records count "
                   "in the earlier class; give them distinct notations",
-                  SPAN_ARGS(concept_term(double_term)));
+                  SPAN_ARGS(topic_term(double_term)));
     return status;
 }
 

@@ -75,25 +75,25 @@ static bool put_notation(struct writer *writer, struct span term, uint32_t numbe
     return is_first;
 }
 
-static bool put_concept(struct writer *writer, const struct concept *concept)
+static bool put_topic(struct writer *writer, const struct topic *topic)
 {
     writer->value.length = 0;
-    pack_span(&writer->value, concept_term(concept));
-    pack_span(&writer->value, concept->notation.length ? concept->label : span_of(""));
-    for (const struct concept_link *link = concept->parents; link; link = link->next) {
-        pack_fixed(&writer->value, link->parent->number, sizeof concept->number);
-        put_child(writer, link->parent->number, concept->number);
+    pack_span(&writer->value, topic_term(topic));
+    pack_span(&writer->value, topic->notation.length ? topic->label : span_of(""));
+    for (const struct topic_link *link = topic->parents; link; link = link->next) {
+        pack_fixed(&writer->value, link->parent->number, sizeof topic->number);
+        put_child(writer, link->parent->number, topic->number);
     }
-    if (!concept->parents)
-        put_child(writer, CLASS_TOP, concept->number);
+    if (!topic->parents)
+        put_child(writer, CLASS_TOP, topic->number);
     table_put(writer->txn, TABLE_TERMS,
-              term_row_of_number(&writer->key, writer->name, ROW_CLASS, concept->number),
+              term_row_of_number(&writer->key, writer->name, ROW_CLASS, topic->number),
               buffer_span(&writer->value));
-    if (concept->notation.length && concept->label.length)
-        put_synonym(writer, concept->label, concept->number);
-    for (const struct concept_name *name = concept->synonyms; name; name = name->next)
-        put_synonym(writer, name->text, concept->number);
-    return put_notation(writer, concept_term(concept), concept->number);
+    if (topic->notation.length && topic->label.length)
+        put_synonym(writer, topic->label, topic->number);
+    for (const struct topic_name *name = topic->synonyms; name; name = name->next)
+        put_synonym(writer, name->text, topic->number);
+    return put_notation(writer, topic_term(topic), topic->number);
 }
 
 static void finish(struct writer *writer, struct vocabulary vocabulary)
@@ -118,20 +118,20 @@ void vocabulary_add_term(struct txn *txn, const char *name, struct span value)
     struct buffer copy = {0}; /* the value may be lent by the transaction */
     buffer_add_span(&copy, value);
     struct writer writer = {.txn = txn, .name = name};
-    put_concept(&writer,
-                &(struct concept){.label = buffer_span(&copy), .number = ++vocabulary.term_count});
+    put_topic(&writer,
+              &(struct topic){.label = buffer_span(&copy), .number = ++vocabulary.term_count});
     finish(&writer, vocabulary);
     buffer_free(&copy);
 }
 
-const struct concept *vocabulary_replace(struct txn *txn, const char *name,
-                                         const struct outline *outline)
+const struct topic *vocabulary_replace(struct txn *txn, const char *name,
+                                       const struct outline *outline)
 {
-    const struct concept *double_term = NULL;
+    const struct topic *double_term = NULL;
     struct writer writer = {.txn = txn, .name = name};
     table_delete_all(txn, TABLE_TERMS, name_key(name));
     for (size_t i = 0; i < outline->term_count; i++) {
-        if (!put_concept(&writer, outline->terms[i]) && !double_term)
+        if (!put_topic(&writer, outline->terms[i]) && !double_term)
             double_term = outline->terms[i];
     }
     finish(&writer, (struct vocabulary){meta_next_number(txn, "vocabularies"),

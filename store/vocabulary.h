@@ -24,6 +24,6 @@ bool vocabulary_find_term(struct txn *txn, const char *name, struct span value, 
 void vocabulary_add_term(struct txn *txn, const char *name, struct span value);
 
 /* Takes a finished outline. Returns the first term that folds as an earlier one does, or NULL. */
-const struct concept *vocabulary_replace(struct txn *txn, const char *name,
-                                         const struct outline *outline);
+const struct topic *vocabulary_replace(struct txn *txn, const char *name,
+                                       const struct outline *outline);
 void vocabulary_remove(struct txn *txn, const char *name);

@@ -54,6 +54,7 @@ static enum status import_file(struct invocation *call, const char *name, struct
     struct stream stream = {0};
     enum status status =
         stream_open(&stream, call->words.items[0], &call->progress, call->stop, err);
+    stream.encoding = option_text(call, "encoding");
     if (status == STATUS_OK)
         status = invocation_open_home(call, STORE_WRITE, err);
     if (status == STATUS_OK) {
@@ -130,11 +131,15 @@ static enum status run(struct invocation *call, struct error *err)
 
 const struct command vocab_command = {
     .name = "vocab",
-    .usage = "import FILE --name NAME\nlist\nshow NAME [NOTATION]\nremove NAME",
+    .usage = "import FILE --name NAME [--encoding NAME]\nlist\nshow NAME [NOTATION]\nremove NAME",
     .summary = "import and browse vocabularies and classifications",
     .example = "vocab import ddc.xml --name ddc",
     .fewest_words = 1,
     .most_words = 3,
-    .options = (const struct option_row[]){{"name", "NAME", "the vocabulary to import into"}, {0}},
+    .options =
+        (const struct option_row[]){
+            {"name", "NAME", "the vocabulary to import into"},
+            {"encoding", "NAME", "of a CSV file that is not Unicode, such as windows-1252"},
+            {0}},
     .run = run,
 };

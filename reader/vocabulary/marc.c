@@ -13,7 +13,7 @@ struct reading {
     char code; /* of the open subfield, or 0 */
     struct buffer text;
     struct step own, ancestor;
-    struct concept *above; /* the last ancestor that is complete */
+    struct topic *above; /* the last ancestor that is complete */
 };
 
 static enum xml_step start(void *context, const struct xml_tag *tag)
@@ -42,15 +42,14 @@ static void take_text(void *context, struct span text)
 static void take_step(struct reading *reading, struct step *step, enum label_rank rank)
 {
     if (step->notation.length) {
-        struct concept *concept = outline_concept(reading->outline, buffer_span(&step->notation));
-        if (reading->above && concept->rank != LABEL_PLAIN && rank == LABEL_PLAIN)
-        concept->parents = NULL;
-        if (reading->above && reading->above != concept &&
-            (rank == LABEL_PLAIN || !concept->parents))
-            outline_add_parent(reading->outline, concept, reading->above);
-        outline_add_notation(reading->outline, concept, buffer_span(&step->notation));
-        outline_add_label(reading->outline, concept, buffer_span(&step->caption), rank);
-        reading->above = concept;
+        struct topic *topic = outline_topic(reading->outline, buffer_span(&step->notation));
+        if (reading->above && topic->rank != LABEL_PLAIN && rank == LABEL_PLAIN)
+            topic->parents = NULL;
+        if (reading->above && reading->above != topic && (rank == LABEL_PLAIN || !topic->parents))
+            outline_add_parent(reading->outline, topic, reading->above);
+        outline_add_notation(reading->outline, topic, buffer_span(&step->notation));
+        outline_add_label(reading->outline, topic, buffer_span(&step->caption), rank);
+        reading->above = topic;
     }
     step->notation.length = step->caption.length = 0;
 }

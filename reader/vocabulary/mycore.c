@@ -3,7 +3,7 @@
 
 struct reading {
     struct outline *outline;
-    struct concept *open[XML_MAX_DEPTH + 1]; /* by depth; NULL for other elements */
+    struct topic *open[XML_MAX_DEPTH + 1]; /* by depth; NULL for other elements */
     uint32_t nameless_line;
 };
 
@@ -12,7 +12,7 @@ static enum xml_step start(void *context, const struct xml_tag *tag)
     struct reading *reading = context;
     if (!tag->depth || tag->depth > XML_MAX_DEPTH)
         return XML_ENTER;
-    struct concept *outer = reading->open[tag->depth - 1];
+    struct topic *outer = reading->open[tag->depth - 1];
     struct span language = xml_tag_value(tag, "lang");
     reading->open[tag->depth] = NULL;
     /* Labels in the languages x-... hold mappings and settings. */
@@ -26,10 +26,10 @@ static enum xml_step start(void *context, const struct xml_tag *tag)
         reading->nameless_line = tag->line;
         return XML_STOP;
     }
-    struct concept *concept = reading->open[tag->depth] = outline_concept(reading->outline, id);
-    outline_add_notation(reading->outline, concept, id);
+    struct topic *topic = reading->open[tag->depth] = outline_topic(reading->outline, id);
+    outline_add_notation(reading->outline, topic, id);
     if (outer)
-        outline_add_parent(reading->outline, concept, outer);
+        outline_add_parent(reading->outline, topic, outer);
     return XML_ENTER;
 }
 

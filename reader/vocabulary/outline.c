@@ -4,25 +4,25 @@
 
 enum { BEING_MEASURED = UINT8_MAX };
 
-struct concept *outline_concept(struct outline *outline, struct span id)
+struct topic *outline_topic(struct outline *outline, struct span id)
 {
     size_t count = outline->ids.count;
     size_t at = keyset_add(&outline->ids, id);
     if (at == count) {
         outline->by_id =
             array_reserve(outline->by_id, &outline->by_id_capacity, count + 1, sizeof(void *));
-        outline->by_id[at] = arena_zeroed(&outline->arena, 1, sizeof(struct concept));
+        outline->by_id[at] = arena_zeroed(&outline->arena, 1, sizeof(struct topic));
     }
     return outline->by_id[at];
 }
 
-static void describe(struct outline *outline, struct concept *concept)
+static void describe(struct outline *outline, struct topic *topic)
 {
-    if (!concept->is_described) {
+    if (!topic->is_described) {
         outline->terms = array_reserve(outline->terms, &outline->term_capacity,
                                        outline->term_count + 1, sizeof(void *));
-        outline->terms[outline->term_count++] = concept;
-        concept->is_described = true;
+        outline->terms[outline->term_count++] = topic;
+        topic->is_described = true;
     }
 }
 
@@ -35,43 +35,43 @@ static struct span keep(struct outline *outline, struct span text)
     return kept;
 }
 
-static void add_synonym(struct outline *outline, struct concept *concept, struct span kept)
+static void add_synonym(struct outline *outline, struct topic *topic, struct span kept)
 {
-    struct concept_name *name = arena_alloc(&outline->arena, sizeof *name);
-    *name = (struct concept_name){concept->synonyms, kept};
-    concept->synonyms = name;
+    struct topic_name *name = arena_alloc(&outline->arena, sizeof *name);
+    *name = (struct topic_name){topic->synonyms, kept};
+    topic->synonyms = name;
 }
 
-void outline_add_notation(struct outline *outline, struct concept *concept, struct span text)
+void outline_add_notation(struct outline *outline, struct topic *topic, struct span text)
 {
-    if (!span_trim(text).length || span_equal(text, concept->notation))
+    if (!span_trim(text).length || span_equal(text, topic->notation))
         return;
-    describe(outline, concept);
-    if (concept->notation.length)
-        add_synonym(outline, concept, keep(outline, text));
+    describe(outline, topic);
+    if (topic->notation.length)
+        add_synonym(outline, topic, keep(outline, text));
     else
-    concept->notation = keep(outline, text);
+        topic->notation = keep(outline, text);
 }
 
-void outline_add_label(struct outline *outline, struct concept *concept, struct span text,
+void outline_add_label(struct outline *outline, struct topic *topic, struct span text,
                        enum label_rank rank)
 {
-    if (!span_trim(text).length || (rank == LABEL_BORROWED && concept->label.length))
+    if (!span_trim(text).length || (rank == LABEL_BORROWED && topic->label.length))
         return;
-    if (rank <= concept->rank) {
-        add_synonym(outline, concept, keep(outline, text));
+    if (rank <= topic->rank) {
+        add_synonym(outline, topic, keep(outline, text));
         return;
     }
-    describe(outline, concept);
-    if (concept->rank > LABEL_BORROWED)
-        add_synonym(outline, concept, concept->label);
-    concept->label = keep(outline, text);
-    concept->rank = rank;
+    describe(outline, topic);
+    if (topic->rank > LABEL_BORROWED)
+        add_synonym(outline, topic, topic->label);
+    topic->label = keep(outline, text);
+    topic->rank = rank;
 }
 
-void outline_add_parent(struct outline *outline, struct concept *concept, struct concept *parent)
+void outline_add_parent(struct outline *outline, struct topic *topic, struct topic *parent)
 {
-    struct concept_link **end = &concept->parents;
+    struct topic_link **end = &topic->parents;
     for (; *end; end = &(*end)->next) {
         if ((*end)->parent == parent)
             return;
@@ -90,9 +90,9 @@ enum label_rank label_rank_of(struct span language)
     return is_english ? LABEL_ENGLISH : LABEL_FOREIGN;
 }
 
-static void drop_outside_parents(struct concept *concept)
+static void drop_outside_parents(struct topic *topic)
 {
-    for (struct concept_link **link = &concept->parents; *link;) {
+    for (struct topic_link **link = &topic->parents; *link;) {
         if ((*link)->parent->number)
             link = &(*link)->next;
         else
@@ -100,30 +100,29 @@ static void drop_outside_parents(struct concept *concept)
     }
 }
 
-static enum status refuse_depth(const struct concept *concept, struct error *err)
+static enum status refuse_depth(const struct topic *topic, struct error *err)
 {
     return error_set(err, STATUS_INVALID,
                      "the class '%.*s' lies more than %d levels deep; check its parents",
-                     SPAN_ARGS(concept_term(concept)), DEEPEST_CLASS);
+                     SPAN_ARGS(topic_term(topic)), DEEPEST_CLASS);
 }
 
-/* Gives a depth to the concept and to all above it. */
-static enum status measure(struct concept *start, struct error *err)
+/* Gives a depth to the topic and to all above it. */
+static enum status measure(struct topic *start, struct error *err)
 {
-    struct concept *path[DEEPEST_CLASS] = {start};
+    struct topic *path[DEEPEST_CLASS] = {start};
     for (size_t length = 1; length;) {
-        struct concept *concept = path[length - 1];
-        const struct concept_link *link = concept->parents;
+        struct topic *topic = path[length - 1];
+        const struct topic_link *link = topic->parents;
         size_t deepest = 0;
-        concept->depth = BEING_MEASURED;
+        topic->depth = BEING_MEASURED;
         for (; link && link->parent->depth && link->parent->depth != BEING_MEASURED;
              link = link->next)
             deepest = size_max(deepest, link->parent->depth);
         if (link && link->parent->depth)
             return error_set(err, STATUS_INVALID,
                              "the class '%.*s' lies beneath itself; remove its link to '%.*s'",
-                             SPAN_ARGS(concept_term(concept)),
-                             SPAN_ARGS(concept_term(link->parent)));
+                             SPAN_ARGS(topic_term(topic)), SPAN_ARGS(topic_term(link->parent)));
         if (deepest == DEEPEST_CLASS || (link && length == DEEPEST_CLASS))
             return refuse_depth(start, err);
         if (link)
@@ -138,10 +137,10 @@ enum status outline_finish(struct outline *outline, struct error *err)
 {
     uint32_t count = 0;
     for (size_t i = 0; i < outline->term_count; i++) {
-        struct concept *concept = outline->terms[i];
-        if (!concept->is_left_out) {
-            outline->terms[count] = concept;
-            concept->number = ++count;
+        struct topic *topic = outline->terms[i];
+        if (!topic->is_left_out) {
+            outline->terms[count] = topic;
+            topic->number = ++count;
         }
     }
     outline->term_count = count;

@@ -10,15 +10,15 @@ enum { DEEPEST_CLASS = 100 };
 /* How fit a label is to be the one that is shown. */
 enum label_rank { LABEL_SYNONYM, LABEL_BORROWED, LABEL_FOREIGN, LABEL_PLAIN, LABEL_ENGLISH };
 
-struct concept {
+struct topic {
     struct span notation, label; /* either may be empty */
-    struct concept_name {
-        struct concept_name *next;
+    struct topic_name {
+        struct topic_name *next;
         struct span text;
     } * synonyms;
-    struct concept_link {
-        struct concept_link *next;
-        struct concept *parent;
+    struct topic_link {
+        struct topic_link *next;
+        struct topic *parent;
     } * parents;
     enum label_rank rank;
     uint32_t number; /* from 1, in file order; 0 if it is no term */
@@ -28,25 +28,25 @@ struct concept {
 
 struct outline {
     struct keyset ids;
-    struct concept **by_id, **terms; /* `terms` is in file order */
+    struct topic **by_id, **terms; /* `terms` is in file order */
     size_t by_id_capacity, term_count, term_capacity;
     unsigned depth;
     struct arena arena;
 };
 
-static inline struct span concept_term(const struct concept *concept)
+static inline struct span topic_term(const struct topic *topic)
 {
-    return concept->notation.length ? concept->notation : concept->label;
+    return topic->notation.length ? topic->notation : topic->label;
 }
 
-/* The concept that the file knows by this id. It becomes a term once it has a notation or label. */
-struct concept *outline_concept(struct outline *outline, struct span id);
+/* The topic that the file knows by this id. It becomes a term once it has a notation or label. */
+struct topic *outline_topic(struct outline *outline, struct span id);
 
 /* These ignore an empty text. The first notation counts; labels not shown become synonyms. */
-void outline_add_notation(struct outline *outline, struct concept *concept, struct span text);
-void outline_add_label(struct outline *outline, struct concept *concept, struct span text,
+void outline_add_notation(struct outline *outline, struct topic *topic, struct span text);
+void outline_add_label(struct outline *outline, struct topic *topic, struct span text,
                        enum label_rank rank);
-void outline_add_parent(struct outline *outline, struct concept *concept, struct concept *parent);
+void outline_add_parent(struct outline *outline, struct topic *topic, struct topic *parent);
 
 enum label_rank label_rank_of(struct span language);
 

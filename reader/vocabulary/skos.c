@@ -7,7 +7,7 @@ enum role { DOCUMENT, NODE, OTHER_PROPERTY, BROADER, NARROWER, NOTATION, PREFERR
 
 struct level {
     enum role role;
-    struct concept *subject;
+    struct topic *subject;
     enum label_rank rank; /* by xml:lang, which is inherited, as is xml:base */
     struct span base;
 };
@@ -31,15 +31,15 @@ static enum role role_of(const char *uri, const char *name)
 }
 
 /* Schemes and collections have labels too, but are no terms. */
-static void take_type(struct concept *subject, struct span name)
+static void take_type(struct topic *subject, struct span name)
 {
     subject->is_left_out |= span_is(name, "ConceptScheme") || span_is(name, "Collection") ||
                             span_is(name, "OrderedCollection");
 }
 
 /* The node that a tag names by a URI, an rdf:ID or an rdf:nodeID; NULL if it names none. */
-static struct concept *named_node(struct reading *reading, const struct xml_tag *tag,
-                                  const struct level *level)
+static struct topic *named_node(struct reading *reading, const struct xml_tag *tag,
+                                const struct level *level)
 {
     bool is_node = level->role == NODE;
     struct span uri = xml_tag_value(tag, is_node ? "about" : "resource");
@@ -59,10 +59,10 @@ static struct concept *named_node(struct reading *reading, const struct xml_tag 
             buffer_add_span(id, base);
         buffer_add_span(id, uri);
     }
-    return id->length ? outline_concept(reading->outline, buffer_span(id)) : NULL;
+    return id->length ? outline_topic(reading->outline, buffer_span(id)) : NULL;
 }
 
-static void relate(struct reading *reading, const struct level *property, struct concept *object)
+static void relate(struct reading *reading, const struct level *property, struct topic *object)
 {
     if (property->role == BROADER)
         outline_add_parent(reading->outline, property->subject, object);
@@ -102,7 +102,7 @@ static void start_property(struct reading *reading, const struct xml_tag *tag, s
     struct span resource = xml_tag_value(tag, "resource");
     if (text_equal(tag->name, "type") && span_starts_with(resource, span_of(SKOS)))
         take_type(level->subject, span_from(resource, strlen(SKOS)));
-    struct concept *object =
+    struct topic *object =
         level->role == BROADER || level->role == NARROWER ? named_node(reading, tag, level) : NULL;
     if (object)
         relate(reading, level, object);

@@ -17,7 +17,7 @@ struct reading {
     struct heading *headings;
     size_t heading_count;
     struct open_row {
-        struct concept *concept;
+        struct topic *topic;
         unsigned long long level;
     } open[DEEPEST_CLASS + 1]; /* the last row and those above it */
     size_t open_count;
@@ -59,7 +59,7 @@ static bool is_header(void *context, const struct csv_row *row)
     return false;
 }
 
-static enum status take_level(struct reading *reading, struct concept *concept, struct span cell,
+static enum status take_level(struct reading *reading, struct topic *topic, struct span cell,
                               size_t line, struct error *err)
 {
     unsigned long long level;
@@ -69,27 +69,26 @@ static enum status take_level(struct reading *reading, struct concept *concept, 
     while (reading->open_count && reading->open[reading->open_count - 1].level >= level)
         reading->open_count--;
     if (reading->open_count)
-        outline_add_parent(reading->outline, concept,
-                           reading->open[reading->open_count - 1].concept);
+        outline_add_parent(reading->outline, topic, reading->open[reading->open_count - 1].topic);
     if (reading->open_count < COUNT_OF(reading->open)) /* deeper ones are refused later */
-        reading->open[reading->open_count++] = (struct open_row){concept, level};
+        reading->open[reading->open_count++] = (struct open_row){topic, level};
     return STATUS_OK;
 }
 
-static void take_cell(struct outline *outline, struct concept *concept, struct heading heading,
+static void take_cell(struct outline *outline, struct topic *topic, struct heading heading,
                       struct span cell)
 {
     if (heading.meaning == LABEL)
-        outline_add_label(outline, concept, cell, heading.rank);
+        outline_add_label(outline, topic, cell, heading.rank);
     if (heading.meaning != PARENT && heading.meaning != SYNONYMS)
         return;
     char separator = heading.meaning == SYNONYMS && !span_contains(cell, "|") ? ';' : '|';
     for (struct span piece; span_split(&cell, separator, &piece);) {
         piece = span_trim(piece);
         if (heading.meaning == SYNONYMS)
-            outline_add_label(outline, concept, piece, LABEL_SYNONYM);
+            outline_add_label(outline, topic, piece, LABEL_SYNONYM);
         else if (piece.length)
-            outline_add_parent(outline, concept, outline_concept(outline, piece));
+            outline_add_parent(outline, topic, outline_topic(outline, piece));
     }
 }
 
@@ -106,12 +105,12 @@ static enum status take_term(struct reading *reading, const struct csv_row *row,
     if (!id.length)
         return error_set(err, STATUS_INVALID, "line %zu: the row needs a notation or a label",
                          row->line);
-    struct concept *concept = outline_concept(reading->outline, id);
-    outline_add_notation(reading->outline, concept, notation);
+    struct topic *topic = outline_topic(reading->outline, id);
+    outline_add_notation(reading->outline, topic, notation);
     for (size_t i = 0; i < count; i++)
-        take_cell(reading->outline, concept, reading->headings[i], row->cells[i]);
+        take_cell(reading->outline, topic, reading->headings[i], row->cells[i]);
     return first[LEVEL].data && !first[PARENT].length
-               ? take_level(reading, concept, first[LEVEL], row->line, err)
+               ? take_level(reading, topic, first[LEVEL], row->line, err)
                : STATUS_OK;
 }
 
