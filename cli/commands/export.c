@@ -4,19 +4,34 @@
 
 #include <unistd.h>
 
+static enum status read_format(const char *name, enum export_format *format, struct error *err)
+{
+    if (!name || text_equal(name, "jsonl"))
+        *format = EXPORT_JSONL;
+    else if (text_equal(name, "xml"))
+        *format = EXPORT_XML;
+    else if (text_equal(name, "csv"))
+        *format = EXPORT_CSV;
+    else
+        return error_set(err, STATUS_USAGE, "--format cannot be '%s'; choose jsonl, xml or csv",
+                         name);
+    return STATUS_OK;
+}
+
 static enum status run(struct invocation *call, struct error *err)
 {
     struct export_request request = {
         .source = option_text(call, "source"),
         .has_deleted = option_text(call, "deleted") != NULL,
+        .has_unpublished = option_text(call, "unpublished") != NULL,
+        .prefix = option_text(call, "prefix"),
         .progress = &call->progress,
         .stop = call->stop,
         .write = print_bytes,
     };
-    const char *format = option_text(call, "format");
-    if (format && !text_equal(format, "jsonl"))
-        return error_set(err, STATUS_USAGE, "--format cannot be '%s'; choose jsonl", format);
-    enum status status = option_date(call, "since", &request.since, NULL, err);
+    enum status status = read_format(option_text(call, "format"), &request.format, err);
+    if (status == STATUS_OK)
+        status = option_date(call, "since", &request.since, NULL, err);
     if (status == STATUS_OK)
         status = invocation_open_home(call, STORE_READ, err);
     if (status != STATUS_OK)
@@ -35,10 +50,12 @@ const struct command export_command = {
     .example = "export --source library --since 2026-12-01 --deleted > changes.jsonl",
     .options =
         (const struct option_row[]){
-            {"format", "jsonl", "the form of the output (default jsonl)"},
+            {"format", "jsonl|xml|csv", "the form of the output (default jsonl)"},
             {"source", "NAME", "only this source"},
             {"since", "DATE", "only records whose datestamp is this or later"},
             {"deleted", NULL, "tombstones too"},
+            {"prefix", "P", "records in this format, through a crosswalk if need be"},
+            {"unpublished", NULL, "records that the public cannot see too"},
             {0}},
     .run = run,
 };

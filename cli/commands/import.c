@@ -2,11 +2,25 @@
 
 #include "cli/commands.h"
 
+static void report(void *call, const struct summary *summary)
+{
+    progress_end();
+    print_summary(call, summary);
+}
+
 static enum status run(struct invocation *call, struct error *err)
 {
-    struct import_request request = {option_text(call, "source"), option_text(call, "prefix"),
-                                     call->words, &call->progress, call->stop};
-    if (!request.source || !is_plain_name(span_of(request.source)))
+    struct import_request request = {
+        .source = option_text(call, "source"),
+        .prefix = option_text(call, "prefix"),
+        .encoding = option_text(call, "encoding"),
+        .paths = call->words,
+        .progress = &call->progress,
+        .stop = call->stop,
+        .report = report,
+        .context = call,
+    };
+    if (request.source && !is_plain_name(span_of(request.source)))
         return error_set(err, STATUS_USAGE,
                          "--source NAME must say where the records go; a name is " NAME_RULE);
     if (request.prefix &&
@@ -18,24 +32,23 @@ static enum status run(struct invocation *call, struct error *err)
     if (status != STATUS_OK)
         return status;
     progress_begin(call);
-    struct summary summary = import_files(call->home, &request);
+    status = import_files(call->home, &request, err);
     progress_end();
-    print_summary(call, &summary);
-    *err = summary.err;
-    return summary.status;
+    return status;
 }
 
 const struct command import_command = {
     .name = "import",
-    .usage = "FILE... --source NAME [--prefix P]",
+    .usage = "FILE... --source NAME [--prefix P] [--encoding NAME]",
     .summary = "read records from files, folders or standard input (-)",
     .example = "import saved-pages/ --source archive",
     .fewest_words = 1,
     .most_words = SIZE_MAX,
     .options =
         (const struct option_row[]){
-            {"source", "NAME", "the source that the records go into"},
+            {"source", "NAME", "the source that the records go into; an XML export needs none"},
             {"prefix", "P", "the prefix for a format that has no definition"},
+            {"encoding", "NAME", "the encoding of CSV that is not Unicode, such as windows-1252"},
             {0}},
     .run = run,
 };
