@@ -174,6 +174,23 @@ static bool repeats_header(const struct reader *reader, const struct csv_row *ro
     return i == reader->named_count;
 }
 
+/* A row of dashes only rules off the header. */
+static bool is_dash(struct span cell)
+{
+    size_t at = 0;
+    while (at < cell.length && cell.data[at] == '-')
+        at++;
+    return at == cell.length;
+}
+
+static bool is_ruling(const struct csv_row *row)
+{
+    size_t i = 0;
+    while (i < row->count && is_dash(row->cells[i]))
+        i++;
+    return i == row->count;
+}
+
 static enum status take_row(void *context, const struct csv_row *row, struct error *err)
 {
     struct reader *reader = context;
@@ -185,6 +202,8 @@ static enum status take_row(void *context, const struct csv_row *row, struct err
     size_t filled = row->count;
     while (filled && !row->cells[filled - 1].length)
         filled--;
+    if (is_ruling(row))
+        return STATUS_OK;
     if (filled > reader->count || row->count < reader->named_count)
         return reject_row(reader, row,
                           arena_printf(&reader->scratch,

@@ -23,6 +23,9 @@ static char take_mark(struct span *rest, const char *marks)
 
 const char *cell_restore_number(struct span *cell, bool has_decimal_commas, struct arena *arena)
 {
+    struct span minus = span_of("\u2212");
+    if (span_starts_with(*cell, minus))
+        *cell = span_of(arena_printf(arena, "-%.*s", SPAN_ARGS(span_from(*cell, minus.length))));
     struct span rest = *cell;
     take_mark(&rest, "+-");
     struct span whole = take_digits(&rest);

@@ -2,10 +2,22 @@
 
 #include "cli/commands.h"
 
+#include <unistd.h>
+
 static void report(void *call, const struct summary *summary)
 {
     progress_end();
     print_summary(call, summary);
+}
+
+/* Only an export needs no source, and only a file that is there can be one. */
+static bool are_all_there(struct texts paths)
+{
+    for (size_t i = 0; i < paths.count; i++) {
+        if (!text_equal(paths.items[i], "-") && access(paths.items[i], F_OK) != 0)
+            return false;
+    }
+    return true;
 }
 
 static enum status run(struct invocation *call, struct error *err)
@@ -20,6 +32,10 @@ static enum status run(struct invocation *call, struct error *err)
         .report = report,
         .context = call,
     };
+    if (!request.source && !are_all_there(request.paths))
+        return error_set(err, STATUS_USAGE,
+                         "a file is missing; check the paths, and give --source NAME for any file "
+                         "but an XML export");
     if (request.source && !is_plain_name(span_of(request.source)))
         return error_set(err, STATUS_USAGE,
                          "--source NAME must say where the records go; a name is " NAME_RULE);
