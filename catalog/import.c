@@ -238,11 +238,12 @@ static enum status report_all(struct importer *importer, enum status status, str
 
 enum status import_files(struct home *home, const struct import_request *request, struct error *err)
 {
+    struct view view = view_open(home);
     struct importer importer = {.home = home,
                                 .request = request,
                                 .config = home_config(home),
-                                .metamodel = home_metamodel(home)};
-    enum status status = STATUS_OK;
+                                .metamodel = metamodel_retain(view.metamodel)};
+    enum status status = view_close(&view, err);
     if (request->source)
         target_named(&importer, request->source);
     for (size_t i = 0; status == STATUS_OK && i < request->paths.count; i++)

@@ -8,6 +8,8 @@
 
 #define COLUMN_NAMESPACE "urn:garner:table:1"
 
+enum { MOST_ROWS_NAMED = 10 };
+
 struct column {
     struct span heading;
     const struct table_column *known; /* NULL if the format has no such column */
@@ -22,6 +24,7 @@ struct reader {
     size_t count, named_count; /* the latter: up to the last with a heading */
     struct buffer xml;
     size_t start_tag_length;
+    size_t rejected_count;
     struct arena arena, scratch;
 };
 
@@ -159,8 +162,9 @@ static enum status reject_row(struct reader *reader, const struct csv_row *row, 
         buffer_add(&raw, i ? "\t" : "");
         buffer_add_span(&raw, row->cells[i]);
     }
-    log_event(LOG_WARNING, "rejected", reader->ids.file->source, "%s: line %zu: %s",
-              reader->ids.file->name, row->line, reason);
+    if (reader->rejected_count++ < MOST_ROWS_NAMED)
+        log_event(LOG_WARNING, "rejected", reader->ids.file->source, "%s: line %zu: %s",
+                  reader->ids.file->name, row->line, reason);
     enum status status = file_ids_reject(&reader->ids, row->line, reason, buffer_span(&raw), err);
     buffer_free(&raw);
     return status;
