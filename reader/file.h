@@ -19,7 +19,7 @@ struct file_reading {
     const struct metamodel *metamodel;
     struct faults *faults;
     struct record_sink sink;
-    /* Precedes each record of an export, with the sink's context. */
+    /* Precedes each record of an export, with the sink's context. May be NULL. */
     enum status (*note)(void *context, const struct incoming *record,
                         const struct export_notes *notes, struct error *err);
 };

@@ -120,7 +120,8 @@ static enum status on_end(void *context, const char *name, unsigned depth, struc
     if (record->is_deleted || record->rejection)
         record->fragment = NULL;
     reader->notes.set_names = reader->set_names;
-    enum status status = file->note(file->sink.context, record, &reader->notes, err);
+    enum status status =
+        file->note ? file->note(file->sink.context, record, &reader->notes, err) : STATUS_OK;
     return status == STATUS_OK ? file->sink.take(file->sink.context, record, err) : status;
 }
 

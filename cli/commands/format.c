@@ -142,9 +142,13 @@ static enum status try_sample(struct invocation *call, struct trial *trial, cons
     struct stream stream;
     struct faults faults = {0};
     enum status status = stream_open(&stream, path, &call->progress, call->stop, err);
+    struct file_reading file = {.stream = &stream,
+                                .name = path,
+                                .metamodel = trial->metamodel,
+                                .faults = &faults,
+                                .sink = {try_record, trial, NULL}};
     if (status == STATUS_OK)
-        status =
-            file_each_record(&stream, &(struct record_sink){try_record, trial, NULL}, &faults, err);
+        status = file_each_record(&file, err);
     stream_close(&stream);
     if (status == STATUS_OK && !trial->count)
         status = error_set(err, STATUS_INVALID, "it holds no record of the format '%s'%s",
