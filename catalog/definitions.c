@@ -8,6 +8,7 @@
 #include "store/index/term.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <strings.h>
 
 #define IN_FORCE "now/"
@@ -84,11 +85,14 @@ static int is_wanted(const struct dirent *entry)
             strcasecmp(ending, ".xsl") == 0 || strcasecmp(ending, ".xslt") == 0);
 }
 
+/* A missing folder is empty; one that cannot be read gives NULL for the items. */
 static struct name_list list_folder(const char *folder, struct arena *arena)
 {
     struct dirent **entries = NULL;
     int count = scandir(folder, &entries, is_wanted, alphasort);
-    struct name_list names = {arena_zeroed(arena, count > 0 ? (size_t)count : 0, sizeof(void *)),
+    if (count < 0 && errno != ENOENT)
+        return (struct name_list){0};
+    struct name_list names = {arena_zeroed(arena, count > 0 ? (size_t)count : 1, sizeof(void *)),
                               0};
     for (int i = 0; i < count; i++) {
         names.items[names.count++] = arena_strdup(arena, entries[i]->d_name);
@@ -116,6 +120,11 @@ static struct definition_files read_folder(const char *home, const struct defini
     struct definition_files files = {.arena = stored->arena};
     const char *folder = arena_printf(files.arena, "%s/" FORMATS_FOLDER, home);
     struct name_list names = list_folder(folder, files.arena);
+    if (!names.items) {
+        log_event(LOG_ERROR, "format", NULL, "%s cannot be read, and what was in force stays",
+                  folder);
+        return *stored;
+    }
     for (size_t i = 0; i < names.count; i++) {
         struct error err;
         const struct definition_file *old = file_named(stored, names.items[i]);
@@ -168,25 +177,31 @@ enum status definitions_compile_previous(struct txn *txn, struct metamodel **met
     return compile_stored(txn, PREVIOUS, metamodel, err);
 }
 
-/* Downstream harvesters rely on a prefix to keep its namespace. */
+static bool is_served(struct txn *txn, const char *prefix)
+{
+    struct bitset records =
+        index_select(txn, CURRENT_ALL, whole_log, FIELD_PREFIX, span_of(prefix));
+    bool has_records = bitset_count(records) > 0;
+    bitset_free(&records);
+    return has_records || text_equal(prefix, "oai_dc");
+}
+
+/* Downstream harvesters rely on a prefix to keep its namespace and its records. */
 static enum status check_fit(struct txn *txn, const struct metamodel *old,
                              const struct format *format, struct error *err)
 {
     const struct format *before = old ? metamodel_format(old, format->prefix) : NULL;
     cJSON *registered = table_get_json(txn, TABLE_FORMATS, span_of(format->prefix));
     const char *uri = before ? before->namespace_uri : json_text(registered, "namespace");
+    const char *lost = uri && !text_equal(uri, format->namespace_uri) ? uri : NULL;
+    for (size_t i = 0; before && !lost && i < before->roots.count; i++)
+        lost = name_list_has(format->roots, before->roots.items[i]) ? NULL : before->roots.items[i];
     enum status status = STATUS_OK;
-    if (uri && !text_equal(uri, format->namespace_uri)) {
-        struct bitset records =
-            index_select(txn, CURRENT_ALL, whole_log, FIELD_PREFIX, span_of(format->prefix));
-        if (bitset_count(records) || text_equal(format->prefix, "oai_dc"))
-            status = error_set(err, STATUS_INVALID,
-                               "%s: the prefix '%s' stands for the namespace '%s', and records are "
-                               "served under it; "
-                               "keep that namespace, or choose another prefix",
-                               format->file, format->prefix, uri);
-        bitset_free(&records);
-    }
+    if (lost && is_served(txn, format->prefix))
+        status = error_set(err, STATUS_INVALID,
+                           "%s: the prefix '%s' stands for the %s '%s', and records are served "
+                           "under it; keep that, or choose another prefix",
+                           format->file, format->prefix, lost == uri ? "namespace" : "root", lost);
     cJSON_Delete(registered);
     return status;
 }

@@ -145,13 +145,25 @@ static bool crosswalks_differ(struct pass *pass, const struct format *format, ui
     return differ;
 }
 
+/* A record on which the crosswalk fails is served from its tuples. */
+static bool is_converted_to_dublin_core(const struct content *content)
+{
+    const struct crosswalk *crosswalk = format_crosswalk(content->format, OAI_DC_PREFIX);
+    struct buffer unused = {0};
+    struct error ignored;
+    bool is_converted =
+        crosswalk && crosswalk_apply(crosswalk, content->xml, &unused, &ignored) == STATUS_OK;
+    buffer_free(&unused);
+    return is_converted;
+}
+
 static bool is_served_otherwise(struct pass *pass, const struct content *content)
 {
     const struct tuples *old = record_tuples(pass->view.txn, &pass->record);
     if (!text_equal(content->prefix, pass->record.version.prefix) ||
         crosswalks_differ(pass, content->format, (uint32_t)(old->fingerprint >> 32)))
         return true;
-    if (content->flags & VERSION_VALID_DC || format_crosswalk(content->format, OAI_DC_PREFIX))
+    if (content->flags & VERSION_VALID_DC || is_converted_to_dublin_core(content))
         return false;
     struct buffer before = {0};
     struct buffer after = {0};

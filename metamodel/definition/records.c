@@ -60,13 +60,25 @@ static void compile_split(struct compiler *compiler, const cJSON *split)
     }
 }
 
+/* A schema's text decides which records are flagged, so it belongs in the fingerprint. */
+static bool find_schema_file(void *context, const char *name, struct span *content)
+{
+    struct compiler *compiler = context;
+    const struct xml_files *files = compiler->library->files;
+    if (!files->find(files->context, name, content))
+        return false;
+    compiler->format->fingerprint = fingerprint_mix(compiler->format->fingerprint, *content);
+    return true;
+}
+
 static void compile_xsd(struct compiler *compiler, const cJSON *name)
 {
+    struct xml_files files = {find_schema_file, compiler};
     struct error err;
     if (!cJSON_IsString(name))
         compiler_fail(compiler, "expected the name of a file, in quotes");
-    else if (validator_new(compiler->library->files, name->valuestring, compiler->arena,
-                           &compiler->format->validator, &err) != STATUS_OK)
+    else if (validator_new(&files, name->valuestring, compiler->arena, &compiler->format->validator,
+                           &err) != STATUS_OK)
         compiler_fail(compiler, "%s", err.message);
 }
 

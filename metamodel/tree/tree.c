@@ -58,8 +58,12 @@ void trap_catch_text(void *unused, const char *format, ...)
     va_start(arguments, format);
     error_set_list(&piece, STATUS_INVALID, format, arguments);
     va_end(arguments);
+    struct span text = span_trim(span_of(piece.message));
+    struct span preamble = span_of("runtime error: file ");
+    if (span_starts_with(text, preamble))
+        text = span_from(text, preamble.length);
     error_set(&trap->first, STATUS_INVALID, "%s%s%.*s", trap->has_error ? trap->first.message : "",
-              trap->has_error ? ": " : "", SPAN_ARGS(span_trim(span_of(piece.message))));
+              trap->has_error ? ": " : "", SPAN_ARGS(text));
     trap->has_error = true;
     trap->length = strlen(trap->first.message);
 }
