@@ -141,8 +141,8 @@ static void compile_documents(struct compiler *compiler, const cJSON *json)
     documents->blocking_field = compiler_text(compiler, json, "blocks");
     if (documents->types && !cJSON_IsObject(documents->types))
         compiler_fail(compiler, "\"types\" must be an object of root and letters");
-    for (const cJSON *type = cJSON_IsObject(documents->types) ? documents->types->child : NULL;
-         type; type = type->next) {
+    for (const cJSON *type = documents->types ? documents->types->child : NULL;
+         type && compiler->status == STATUS_OK; type = type->next) {
         const char *letters = cJSON_IsString(type) ? type->valuestring : "";
         if (!*letters || strlen(letters) > 8 ||
             letters[strspn(letters, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")] ||
