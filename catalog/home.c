@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "catalog/definitions.h"
+#include "catalog/sets.h"
 #include "store/log/version.h"
 
 #include <errno.h>
@@ -142,11 +143,22 @@ struct metamodel *home_metamodel(struct home *home, struct txn *txn)
     return metamodel;
 }
 
+static enum status check_sets(struct home *home, struct config *config, struct error *err)
+{
+    struct view view = view_open(home);
+    config_release(view.config);
+    view.config = config_retain(config);
+    enum status status = sets_check(&view, err);
+    view_close(&view, NULL);
+    return status;
+}
+
 static bool reload_config(struct home *home)
 {
     struct config *config = NULL;
     struct error err;
     bool is_good = config_load(home->path, &config, &err) == STATUS_OK &&
+                   check_sets(home, config, &err) == STATUS_OK &&
                    hold_identifier(home->store, config, true, &err) == STATUS_OK;
     if (is_good) {
         pthread_mutex_lock(&home->lock);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "catalog/ids.h"
+#include "catalog/sets.h"
 #include "store/index/term.h"
 
 static bool is_chosen(struct texts chosen, const struct field *field)
@@ -39,7 +40,7 @@ cJSON *record_to_json(struct view *view, struct record *record, struct texts cho
     json_set_date(json, "datestamp", version->datestamp);
     json_set_bool(json, "deleted", is_deleted);
     cJSON *sets = json_array_at(json, "sets");
-    for (struct span rest = span_of(version->sets), spec; span_split(&rest, ' ', &spec);)
+    for (struct span rest = sets_of_record(view, record), spec; span_split(&rest, ' ', &spec);)
         cJSON_AddItemToArray(sets, json_new_text(spec));
     json_set_text(json, "prefix", version->prefix);
     json_set_integer(json, "version", version->version);

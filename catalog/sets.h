@@ -22,5 +22,9 @@ const char *set_name(struct view *view, struct span spec);
 /* A new set of numbers: the listed records in the range that are in a set (NULL: all). */
 struct bitset set_members(struct view *view, const char *spec, struct range range);
 
-/* The specs for a record's header, with a space between two. */
+/* STATUS_USAGE if a virtual set has a query that cannot be understood, or a source's name. */
+enum status sets_check(struct view *view, struct error *err);
+
+/* The specs for a record's header, virtual ones too, with a space between two. They live until
+ * the next call. */
 struct span sets_of_record(struct view *view, struct record *record);

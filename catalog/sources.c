@@ -2,6 +2,7 @@
 
 #include "base/date.h"
 #include "base/memory.h"
+#include "catalog/audience.h"
 #include "catalog/write/successor.h"
 #include "net/url.h"
 #include "store/index/postings.h"
@@ -188,6 +189,23 @@ cJSON *source_to_json(struct view *view, const char *name, bool is_private)
         json_set_count(json, "records", source_count(view->txn, name, CURRENT_PUBLIC));
     cJSON_Delete(state);
     return json;
+}
+
+bool source_is_visible(struct view *view, const char *name)
+{
+    const struct source_config *source = config_source(view->config, name);
+    return view_is_inside(view, name) || (source && source->url) ||
+           source_count(view->txn, name, CURRENT_PUBLIC);
+}
+
+cJSON *source_runs(struct view *view, const char *name, size_t most)
+{
+    cJSON *runs = runs_of(view->txn, name, most);
+    for (cJSON *run = runs->child; run && !view_is_inside(view, name); run = run->next) {
+        json_remove(run, "error");
+        json_remove(run, "records");
+    }
+    return runs;
 }
 
 cJSON *rejection_to_json(const struct rejection *rejection)

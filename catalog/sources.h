@@ -25,6 +25,12 @@ struct due source_due(const struct source_config *source, const cJSON *state);
  * cJSON_Delete(). Without `is_private` it has only what the public may know. */
 cJSON *source_to_json(struct view *view, const char *name, bool is_private);
 
+/* The public knows of a source that has a record for it, or a URL. */
+bool source_is_visible(struct view *view, const char *name);
+
+/* As runs_of(); the public does not get the errors, which may name files and hosts. */
+cJSON *source_runs(struct view *view, const char *name, size_t most);
+
 /* Adds a run to the source's history, and returns it for the caller to cJSON_Delete(). */
 cJSON *source_note_run(struct txn *txn, const struct summary *summary);
 

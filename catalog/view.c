@@ -24,6 +24,7 @@ enum status view_close(struct view *view, struct error *err)
     config_release(view->config);
     metamodel_release(view->metamodel);
     arena_free(&view->arena);
+    buffer_free(&view->scratch);
     *view = (struct view){0};
     return status;
 }
@@ -33,12 +34,5 @@ enum status view_commit(struct view *view, struct error *err)
     enum status status = txn_commit(view->txn, err);
     view->txn = NULL;
     view_close(view, NULL);
-    return status;
-}
-
-enum status view_renew(struct view *view, struct error *err)
-{
-    enum status status = txn_end(view->txn, err);
-    view->txn = txn_read(view->home->store);
     return status;
 }

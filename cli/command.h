@@ -23,6 +23,7 @@ struct command {
     size_t fewest_words, most_words;
     const struct option_row *options; /* may be NULL */
     bool takes_source_settings;       /* as further options */
+    bool may_define_indexes;          /* so it runs even if a virtual set's query lacks one */
     enum status (*run)(struct invocation *call, struct error *err);
 };
 

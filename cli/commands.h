@@ -13,6 +13,7 @@ extern const struct command probe_command;
 extern const struct command reindex_command;
 extern const struct command rejected_command;
 extern const struct command rename_command;
+extern const struct command search_command;
 extern const struct command serve_command;
 extern const struct command source_command;
 extern const struct command status_command;

@@ -1,4 +1,5 @@
 #include "base/version.h"
+#include "catalog/sets.h"
 #include "cli/commands.h"
 
 #include <errno.h>
@@ -11,9 +12,10 @@ enum { EXIT_DONE, EXIT_FAILED, EXIT_WRONG_USAGE, EXIT_PARTIAL };
 enum { KEPT_MEMORY = 64 * 1024 * 1024, LARGEST_HEAP_BLOCK = 32 * 1024 * 1024, MOST_HEAPS = 4 };
 
 const struct command *const commands[] = {
-    &harvest_command, &source_command, &probe_command, &rejected_command, &serve_command,
-    &import_command,  &export_command, &get_command,   &format_command,   &reindex_command,
-    &vocab_command,   &status_command, &check_command, &rename_command,   NULL,
+    &harvest_command, &source_command, &probe_command,   &rejected_command,
+    &serve_command,   &import_command, &export_command,  &search_command,
+    &get_command,     &format_command, &reindex_command, &vocab_command,
+    &status_command,  &check_command,  &rename_command,  NULL,
 };
 
 static struct stop stop;
@@ -44,6 +46,11 @@ enum status invocation_open_home(struct invocation *call, enum store_mode mode, 
     enum status status = home_open(call->home_path, mode, &call->home, err);
     if (status == STATUS_OK)
         log_to_standard_error(LOG_WARNING, text_equal(call->home->config->log_format, "json"));
+    if (status != STATUS_OK || call->command->may_define_indexes)
+        return status;
+    struct view view = view_open(call->home);
+    status = sets_check(&view, err);
+    view_close(&view, NULL);
     return status;
 }
 
@@ -55,6 +62,7 @@ enum status invocation_read(struct invocation *call,
     if (status != STATUS_OK)
         return status;
     struct view view = view_open(call->home);
+    view.audience.is_staff = true;
     status = read(call, &view, err);
     return view_close(&view, err) == STATUS_OK ? status : STATUS_FAILED;
 }

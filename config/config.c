@@ -16,6 +16,14 @@ enum status config_new(cJSON *json, struct config **result, struct error *err)
     atomic_init(&config->references, 1);
     config->json = json_keep(json, &config->arena);
     enum status status = settings_read(config_settings, json, "", config, &config->arena, err);
+    for (size_t i = 0; status == STATUS_OK && i < config->sets.count; i++) {
+        const char *spec = config_set_at(config, i)->spec;
+        if (config_source(config, spec))
+            status = error_set(
+                err, STATUS_USAGE,
+                "'%s' is the name of both a set and a source; choose another for one of them",
+                spec);
+    }
     *result = status == STATUS_OK ? config : NULL;
     if (!*result)
         config_release(config);
@@ -132,6 +140,17 @@ const struct source_config *config_source(const struct config *config, const cha
     return map_find(config->sources, sizeof(struct source_config), name);
 }
 
+const struct set_config *config_set_at(const struct config *config, size_t number)
+{
+    const struct set_config *sets = config->sets.items;
+    return number < config->sets.count ? &sets[number] : NULL;
+}
+
+const struct set_config *config_set(const struct config *config, const char *spec)
+{
+    return map_find(config->sets, sizeof(struct set_config), spec);
+}
+
 static void apply(cJSON *object, const cJSON *changes)
 {
     for (const cJSON *change = changes ? changes->child : NULL; change; change = change->next) {
@@ -148,6 +167,10 @@ enum status config_source_with(const struct config *config, const char *name, co
     if (!is_plain_name(span_of(name)))
         return error_set(err, STATUS_USAGE, "a source cannot be named '%s'; a name is " NAME_RULE,
                          name);
+    if (config_set(config, name))
+        return error_set(
+            err, STATUS_USAGE,
+            "'%s' is the name of a set in " CONFIG_FILE "; choose another for the source", name);
     cJSON *json = json_keep(must_have(cJSON_CreateObject()), arena);
     apply(json, json_member(json_member(config->json, "sources"), name));
     apply(json, changes);

@@ -31,6 +31,12 @@ struct source_config {
     bool strict;
 };
 
+struct set_config {
+    const char *spec;
+    const char *name; /* for people */
+    const char *query;
+};
+
 /* Every member of a map starts with its name. */
 struct config_map {
     void *items;
@@ -47,7 +53,8 @@ struct config {
     const char *user_agent;
     const char *log_format;
     struct texts on_failure;
-    struct config_map sources;
+    double query_timeout;
+    struct config_map sources, sets;
 
     cJSON *json; /* as it was written */
     atomic_size_t references;
@@ -75,6 +82,8 @@ const char *config_identifier(const struct config *config);
 /* NULL past the last, and for an unknown name. */
 const struct source_config *config_source_at(const struct config *config, size_t number);
 const struct source_config *config_source(const struct config *config, const char *name);
+const struct set_config *config_set_at(const struct config *config, size_t number);
+const struct set_config *config_set(const struct config *config, const char *spec);
 
 /* The saved source of that name, or else the defaults, with the keys of `changes` (which may be
  * NULL) in place of its own. A null in `changes` restores a default. It lives in the arena. */

@@ -122,6 +122,12 @@ static const struct setting repository_settings[] = {
     {0},
 };
 
+static const struct setting set_settings[] = {
+    {.key = "name", .offset = offsetof(struct set_config, name)},
+    {.key = "query", .offset = offsetof(struct set_config, query), .is_required = true},
+    {0},
+};
+
 const struct setting config_settings[] = {
     {TOP(repository, SETTING_OBJECT), .members = repository_settings},
     {TOP(listen, SETTING_TEXT), .usual = "127.0.0.1:8080", .objection = check_address},
@@ -129,6 +135,8 @@ const struct setting config_settings[] = {
     {TOP(user_agent, SETTING_TEXT)},
     {TOP(log_format, SETTING_TEXT), .usual = "text", .objection = check_log_format},
     {TOP(on_failure, SETTING_TEXTS)},
+    {TOP(query_timeout, SETTING_SECONDS), .usual = "10", .least = 0.001, .most = 3600},
+    {TOP(sets, SETTING_MAP), .members = set_settings, .member_size = sizeof(struct set_config)},
     {TOP(sources, SETTING_MAP), .members = source_settings,
      .member_size = sizeof(struct source_config)},
     {0},

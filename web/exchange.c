@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/names.h"
+#include "web/api/api.h"
 
 const char *exchange_header(const struct exchange *exchange, const char *name)
 {
@@ -13,8 +14,26 @@ void exchange_add_header(struct exchange *exchange, const char *name, const char
     arguments_add(&exchange->reply_headers, span_of(name), span_of(value), &exchange->arena);
 }
 
+bool exchange_is_for_api(const struct exchange *exchange)
+{
+    return span_starts_with(span_of(exchange->path), span_of("/api/"));
+}
+
+unsigned http_status_of(enum status status)
+{
+    static const unsigned codes[] = {
+        [STATUS_OK] = 200,         [STATUS_FAILED] = 500,    [STATUS_USAGE] = 400,
+        [STATUS_INVALID] = 422,    [STATUS_NOT_FOUND] = 404, [STATUS_CONFLICT] = 409,
+        [STATUS_INTERRUPTED] = 503};
+    return codes[status];
+}
+
 void exchange_say(struct exchange *exchange, unsigned status, const char *text)
 {
+    if (exchange_is_for_api(exchange)) {
+        api_problem(exchange, status, text);
+        return;
+    }
     exchange->status = status;
     exchange->content_type = "text/plain; charset=utf-8";
     exchange->reply.length = 0;

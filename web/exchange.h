@@ -41,7 +41,10 @@ const char *exchange_header(const struct exchange *exchange,
                             const char *name); /* NULL if missing */
 void exchange_add_header(struct exchange *exchange, const char *name, const char *value);
 
-/* Replaces the reply by a line of plain text. */
+bool exchange_is_for_api(const struct exchange *exchange);
+unsigned http_status_of(enum status status);
+
+/* Replaces the reply by a sentence: as plain text, or for the API as a problem. */
 void exchange_say(struct exchange *exchange, unsigned status, const char *text);
 
 /* Logs a failure of the store or the machine, and answers 500 without its details. */

@@ -12,6 +12,12 @@ static const struct route routes[] = {
     {"GET", "/healthz", answer_health},
     {"GET", "/oai", answer_oai},
     {"POST", "/oai", answer_oai},
+    {"GET", "/api/search", answer_search},
+    {"GET", "/api/records", answer_records},
+    {"GET", "/api/records/*", answer_record},
+    {"GET", "/api/sources", answer_sources},
+    {"GET", "/api/sources/*", answer_source},
+    {"GET", "/api/sources/*/runs", answer_runs},
 };
 
 static bool matches(struct exchange *exchange, const char *pattern)
@@ -92,7 +98,16 @@ void exchange_answer(struct exchange *exchange)
 {
     exchange->config = home_config(exchange->site->home);
     exchange->status = 200;
-    dispatch(exchange);
+    if (exchange_is_for_api(exchange) ||
+        span_starts_with(span_of(exchange->path), span_of("/sru"))) {
+        /* Any site may call: without credentials of its own it gets what the public does. */
+        exchange_add_header(exchange, "Access-Control-Allow-Origin", "*");
+        exchange_add_header(exchange, "Access-Control-Expose-Headers", "ETag, Location");
+    }
+    if (text_equal(exchange->method, "OPTIONS"))
+        answer_preflight(exchange);
+    else
+        dispatch(exchange);
     exchange_add_header(exchange, "Vary", "Accept-Encoding");
     exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");
     if (exchange->reply.length < SMALLEST_COMPRESSED || !accepts_gzip(exchange))

@@ -11,3 +11,11 @@ struct route {
 
 void answer_health(struct exchange *exchange);
 void answer_oai(struct exchange *exchange);
+
+void answer_preflight(struct exchange *exchange);
+void answer_search(struct exchange *exchange);
+void answer_records(struct exchange *exchange);
+void answer_record(struct exchange *exchange);
+void answer_sources(struct exchange *exchange);
+void answer_source(struct exchange *exchange);
+void answer_runs(struct exchange *exchange);

@@ -16,5 +16,9 @@ struct entry successor_of(struct view *view, const struct version *previous, str
 /* The same for a record that has not changed, but is served otherwise. */
 struct entry touch_of(struct view *view, const struct version *previous, struct arena *arena);
 
+/* With the virtual ones, for a version that harvesters will see as a deletion. */
+const char *sets_as_last_served(struct view *view, const struct version *previous,
+                                struct arena *arena);
+
 /* The tombstone of a live record, which keeps its format and its sets. */
 struct entry tombstone_of(struct view *view, const struct version *previous, struct arena *arena);

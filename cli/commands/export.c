@@ -1,5 +1,6 @@
 #include "catalog/export.h"
 
+#include "catalog/search.h"
 #include "cli/commands.h"
 
 #include <unistd.h>
@@ -39,7 +40,17 @@ static enum status run(struct invocation *call, struct error *err)
     if (!isatty(STDOUT_FILENO))
         progress_begin(call);
     struct view view = view_open(call->home);
-    status = export_records(&view, &request, err);
+    struct search_request wanted = {.query = span_of(option_text(call, "query")),
+                                    .has_no_time_limit = true,
+                                    .stop = call->stop};
+    struct search_result found;
+    view.audience.is_staff = request.has_unpublished;
+    if (option_text(call, "query")) {
+        status = search(&view, &wanted, &found, err);
+        request.chosen = &found.numbers;
+    }
+    if (status == STATUS_OK)
+        status = export_records(&view, &request, err);
     return view_close(&view, err) == STATUS_OK ? status : STATUS_FAILED;
 }
 
@@ -52,6 +63,7 @@ const struct command export_command = {
         (const struct option_row[]){
             {"format", "jsonl|xml|csv", "the form of the output (default jsonl)"},
             {"source", "NAME", "only this source"},
+            {"query", "CQL", "only live records that match"},
             {"since", "DATE", "only records whose datestamp is this or later"},
             {"deleted", NULL, "tombstones too"},
             {"prefix", "P", "records in this format, through a crosswalk if need be"},

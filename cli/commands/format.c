@@ -257,5 +257,6 @@ const struct command format_command = {
     .example = "format check herbarium.json sheet.xml",
     .fewest_words = 1,
     .most_words = 3,
+    .may_define_indexes = true,
     .run = run,
 };

@@ -141,5 +141,6 @@ const struct command vocab_command = {
             {"name", "NAME", "the vocabulary to import into"},
             {"encoding", "NAME", "of a CSV file that is not Unicode, such as windows-1252"},
             {0}},
+    .may_define_indexes = true,
     .run = run,
 };

@@ -1,0 +1,132 @@
+#include "catalog/search.h"
+
+#include "base/date.h"
+#include "base/memory.h"
+#include "catalog/audience.h"
+#include "catalog/ids.h"
+#include "catalog/record_json.h"
+#include "search/evaluate.h"
+
+static bool look_up(void *context, const char *index, struct span value, struct bitset numbers)
+{
+    struct view *view = context;
+    struct record record = {0};
+    if (!text_equal(index, "rec.identifier"))
+        return false;
+    if (record_find(view, value, &record))
+        bitset_add(numbers, record.version.number);
+    return true;
+}
+
+struct scope view_scope(struct view *view)
+{
+    return (struct scope){view->txn, view->metamodel, view->config, &view->arena, look_up,
+                          view,      .deadline = 0};
+}
+
+static struct texts split_at_commas(struct texts given, struct arena *arena)
+{
+    struct texts items = {0};
+    for (size_t i = 0; i < given.count; i++) {
+        for (struct span rest = span_of(given.items[i]), item; span_split(&rest, ',', &item);) {
+            if (!span_trim(item).length)
+                continue;
+            items.items = arena_extend(arena, items.items, items.count, sizeof(void *));
+            items.items[items.count++] = arena_text(arena, span_trim(item));
+        }
+    }
+    return items;
+}
+
+static void read_order(struct search_result *result, struct texts sort)
+{
+    struct query own = result->query;
+    result->query.sort_key_count = 0;
+    for (size_t i = 0; i < sort.count; i++)
+        query_add_sort_key(&result->scope, &result->query, span_of(sort.items[i]));
+    for (size_t i = 0; i < own.sort_key_count && result->query.sort_key_count < MOST_SORT_KEYS; i++)
+        result->query.sort_keys[result->query.sort_key_count++] = own.sort_keys[i];
+}
+
+static void read_fields(struct search_result *result)
+{
+    for (size_t i = 0; i < result->fields.count && !result->scope.diagnostic.code; i++)
+        result->fields.items[i] =
+            index_named(&result->scope, (struct cql_word){result->fields.items[i], 0}, NULL).name;
+}
+
+static void find_hits(struct view *view, const struct search_request *request,
+                      struct search_result *result)
+{
+    struct scope *scope = &result->scope;
+    result->numbers = view_readable(view, whole_log);
+    arena_adopt(&view->arena, result->numbers.words, free);
+    criterion_narrow(scope, result->query.root, whole_log, result->numbers);
+    result->total = bitset_count(result->numbers);
+    if (request->limit && request->offset < result->total && !scope->diagnostic.code) {
+        size_t count =
+            order_hits(scope, &result->query, result->numbers,
+                       size_min(request->offset + request->limit, result->total), &result->hits);
+        result->count = count - size_min(count, request->offset);
+        result->hits += count - result->count;
+    }
+    result->facets = arena_zeroed(&view->arena, result->facet_names.count, sizeof *result->facets);
+    for (size_t i = 0; i < result->facet_names.count && !scope->diagnostic.code; i++)
+        result->facets[i] =
+            facet_count(scope, result->facet_names.items[i], result->numbers, request->facet_limit);
+}
+
+enum status search(struct view *view, const struct search_request *request,
+                   struct search_result *result, struct error *err)
+{
+    *result = (struct search_result){
+        .scope = view_scope(view),
+        .facet_names = split_at_commas(request->facets, &view->arena),
+        .fields = split_at_commas(request->fields, &view->arena),
+    };
+    struct scope *scope = &result->scope;
+    scope->stop = request->stop;
+    scope->deadline =
+        request->has_no_time_limit ? 0 : clock_seconds() + view->config->query_timeout;
+    if (result->facet_names.count > MOST_FACETS)
+        diagnose(&scope->diagnostic, DIAGNOSTIC_PARAMETER_VALUE, 0, span_of("facet"),
+                 "a search has at most %d facets", MOST_FACETS);
+    if (query_parse(scope, request->query, &result->query)) {
+        read_order(result, split_at_commas(request->sort, &view->arena));
+        read_fields(result);
+    }
+    if (!scope->diagnostic.code)
+        find_hits(view, request, result);
+    return txn_status(view->txn, err) == STATUS_OK ? diagnostic_status(&scope->diagnostic, err)
+                                                   : STATUS_FAILED;
+}
+
+static cJSON *facet_to_json(const struct facet *facet)
+{
+    cJSON *list = must_have(cJSON_CreateArray());
+    for (size_t i = 0; i < facet->count; i++) {
+        cJSON *value = json_add_object(list);
+        json_set(value, "value", json_new_text(facet->values[i].value));
+        json_set_count(value, "count", facet->values[i].count);
+        if (facet->values[i].label.length)
+            json_set(value, "label", json_new_text(facet->values[i].label));
+    }
+    return list;
+}
+
+cJSON *search_to_json(struct view *view, const struct search_result *result)
+{
+    cJSON *json = must_have(cJSON_CreateObject());
+    struct record record = {0};
+    json_set_count(json, "total", result->total);
+    cJSON *records = json_array_at(json, "records");
+    for (size_t i = 0; i < result->count; i++) {
+        if (record_read(view->txn, result->hits[i].number, &record))
+            cJSON_AddItemToArray(records, record_to_json(view, &record, result->fields));
+    }
+    cJSON *facets = json_object_at(json, "facets");
+    for (size_t i = 0; i < result->facet_names.count; i++)
+        json_set(facets, result->facet_names.items[i], facet_to_json(&result->facets[i]));
+    record_free(&record);
+    return json;
+}

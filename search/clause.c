@@ -1,0 +1,339 @@
+/* What one index, relation and term ask for. */
+#include "base/memory.h"
+#include "base/utf8.h"
+#include "metamodel/text/fold.h"
+#include "metamodel/text/key.h"
+#include "search/query.h"
+#include "store/index/term.h"
+
+#include <strings.h>
+
+enum { MOST_WORDS = 256 };
+
+enum relation { RELATION_COMPARES, RELATION_EXACT, RELATION_ADJACENT, RELATION_ALL, RELATION_ANY };
+
+struct binder {
+    struct scope *scope;
+    const struct cql_node *clause;
+    unsigned set_depth;
+    struct index index;
+    enum relation relation;
+    enum comparison comparison;
+    bool is_unmasked, wants_words;
+    struct span term; /* unescaped, with MASK_ANY and MASK_ONE */
+    bool starts_value, ends_value;
+};
+
+static bool is(const char *name, const char *wanted)
+{
+    return strcasecmp(name, wanted) == 0;
+}
+
+static void refuse(struct binder *binder, enum diagnostic_code code, struct cql_word word,
+                   const char *reason)
+{
+    diagnose(&binder->scope->diagnostic, code, word.position, span_of(word.text), "'%.60s' %s",
+             word.text, reason);
+}
+
+static void refuse_relation(struct binder *binder, const char *choices)
+{
+    refuse(binder, DIAGNOSTIC_RELATION_AND_INDEX, binder->clause->relation,
+           arena_printf(binder->scope->arena, "does not go with %s, which takes %s",
+                        binder->index.name, choices));
+}
+
+static struct criterion *keep(struct binder *binder, struct criterion criterion)
+{
+    criterion.field = binder->index.field;
+    return arena_copy(binder->scope->arena, &criterion, sizeof criterion);
+}
+
+static struct criterion *nothing(struct binder *binder)
+{
+    return keep(binder, (struct criterion){.kind = MATCH_PHRASE});
+}
+
+static bool has_mask(struct span text)
+{
+    return memchr(text.data, MASK_ANY, text.length) || memchr(text.data, MASK_ONE, text.length);
+}
+
+static void read_relation(struct binder *binder)
+{
+    const struct cql_node *clause = binder->clause;
+    const char *name = clause->relation.text
+                           ? name_without_cql_prefix(clause->relation.text, clause->prefixes)
+                           : "=";
+    if (is(name, "==") || is(name, "exact"))
+        binder->relation = RELATION_EXACT;
+    else if (is(name, "adj") || is(name, "all") || is(name, "any"))
+        binder->relation = is(name, "adj")   ? RELATION_ADJACENT
+                           : is(name, "all") ? RELATION_ALL
+                                             : RELATION_ANY;
+    else if (!is(name, "scr") && !comparison_named(name, &binder->comparison))
+        refuse(binder, DIAGNOSTIC_RELATION, clause->relation,
+               "is no relation; there are = == <> < <= > >= adj all any within encloses");
+}
+
+static void read_modifier(struct binder *binder, const struct cql_modifier *modifier)
+{
+    const char *name = name_without_cql_prefix(modifier->name.text, binder->clause->prefixes);
+    enum field_type type = binder->index.field.type;
+    bool is_equality = binder->relation == RELATION_COMPARES && binder->comparison == IS_EQUAL;
+    if (is(name, "unmasked") || is(name, "masked"))
+        binder->is_unmasked = is(name, "unmasked");
+    else if (is(name, "string") && (is_equality || binder->relation == RELATION_EXACT))
+        binder->relation = RELATION_EXACT;
+    else if (is(name, "word") && (is_equality || binder->relation >= RELATION_ADJACENT) &&
+             type != FIELD_DATE && type != FIELD_NUMBER)
+        binder->wants_words = true;
+    else if (!is(name, "relevant") && !is(name, "ignoreCase") && !is(name, "ignoreAccents") &&
+             !(is(name, "isoDate") && type == FIELD_DATE) &&
+             !(is(name, "number") && type == FIELD_NUMBER) &&
+             !(is(name, "uri") && type == FIELD_URI))
+        refuse(binder, DIAGNOSTIC_RELATION_MODIFIER, modifier->name,
+               "is not supported here as a modifier");
+}
+
+static void read_term(struct binder *binder)
+{
+    struct cql_word given = binder->clause->term;
+    struct buffer term = {0};
+    for (const char *c = given.text; *c; c++) {
+        if (*c == '\\' && is_among(c[1], "*?^\"\\"))
+            buffer_add_char(&term, *++c);
+        else if (*c == '\\' && !binder->is_unmasked)
+            refuse(binder, DIAGNOSTIC_NEEDLESS_ESCAPE, given,
+                   "has a backslash that is not followed by one of * ? ^ \" \\");
+        else if (binder->is_unmasked || !is_among(*c, "*?^"))
+            buffer_add_char(&term, *c);
+        else if (*c != '^')
+            buffer_add_char(&term, *c == '*' ? MASK_ANY : MASK_ONE);
+        else if (c == given.text || !c[1])
+            *(c == given.text ? &binder->starts_value : &binder->ends_value) = true;
+        else
+            refuse(binder, DIAGNOSTIC_ANCHOR, given,
+                   "has a ^ that is not at its start or end; write \\^ for the character");
+    }
+    struct buffer collapsed = {0};
+    buffer_add_collapsed(&collapsed, buffer_span(&term));
+    binder->term = arena_span(binder->scope->arena, buffer_span(&collapsed));
+    if (!collapsed.length)
+        diagnose(&binder->scope->diagnostic, DIAGNOSTIC_EMPTY_TERM, given.position, span_of(""),
+                 "the search term is empty");
+    buffer_free(&collapsed);
+    buffer_free(&term);
+}
+
+/* Where each character is a word, any part is found without a '*' around it. */
+static struct span without_needless_masks(struct span text)
+{
+    uint32_t character;
+    if (text.length > 1 && text.data[0] == MASK_ANY &&
+        utf8_decode(span_from(text, 1), &character) && is_word_by_itself(character))
+        text = span_from(text, 1);
+    if (text.length > 1 && text.data[text.length - 1] == MASK_ANY &&
+        utf8_decode(span_from(text, utf8_cut(text, text.length - 2).length), &character) &&
+        is_word_by_itself(character))
+        text.length--;
+    return text;
+}
+
+static struct criterion *phrase(struct binder *binder, struct span text)
+{
+    struct arena *arena = binder->scope->arena;
+    struct criterion criterion = {.kind = MATCH_PHRASE};
+    struct buffer folded = {0};
+    fold_words(&folded, without_needless_masks(text));
+    for (struct span rest = arena_span(arena, buffer_span(&folded)), word;
+         span_split(&rest, ' ', &word);) {
+        criterion.words =
+            arena_extend(arena, criterion.words, criterion.word_count, sizeof *criterion.words);
+        criterion.words[criterion.word_count++] =
+            (struct word){.text = word, .has_mask = has_mask(word)};
+    }
+    buffer_free(&folded);
+    if (criterion.word_count > MOST_WORDS)
+        refuse(binder, DIAGNOSTIC_TERM_TOO_LONG, binder->clause->term,
+               "is over the limit of 256 words");
+    criterion.starts_value = binder->starts_value && text.data == binder->term.data;
+    criterion.ends_value =
+        binder->ends_value && text.data + text.length == binder->term.data + binder->term.length;
+    return keep(binder, criterion);
+}
+
+static struct criterion *whole_value(struct binder *binder, struct span text)
+{
+    struct scope *scope = binder->scope;
+    bool is_set = binder->index.field.name && text_equal(binder->index.field.name, FIELD_SET) &&
+                  binder->comparison == IS_EQUAL;
+    const struct set_config *set =
+        is_set ? config_set(scope->config, arena_text(scope->arena, text)) : NULL;
+    if (set)
+        return query_bind_set(scope, set, binder->set_depth);
+    struct buffer key = {0};
+    struct field field = binder->index.field;
+    field.name = field.name ? field.name : "";
+    index_key(&field, text, &key);
+    struct criterion *criterion = keep(binder, (struct criterion){.kind = MATCH_KEY,
+                                                                  .comparison = binder->comparison,
+                                                                  .has_mask = has_mask(text)});
+    criterion->key = arena_span(scope->arena, buffer_span(&key));
+    buffer_free(&key);
+    if (field.type == FIELD_TEXT && binder->comparison == IS_EQUAL && !criterion->has_mask) {
+        struct buffer words = {0}; /* they narrow down the records to read */
+        fold_words(&words, text);
+        for (struct span rest = arena_span(scope->arena, buffer_span(&words)), word;
+             criterion->word_count < MOST_WORDS && span_split(&rest, ' ', &word);) {
+            criterion->words = arena_extend(scope->arena, criterion->words, criterion->word_count,
+                                            sizeof *criterion->words);
+            criterion->words[criterion->word_count++] = (struct word){.text = word};
+        }
+        buffer_free(&words);
+    }
+    return criterion;
+}
+
+static bool read_quantity(struct binder *binder, struct span text, struct criterion *criterion)
+{
+    if (binder->index.field.type == FIELD_DATE)
+        return period_parse(text, &criterion->period);
+    struct buffer key = {0};
+    bool is_read = value_key(&binder->index.field, text, &key);
+    criterion->least = criterion->most = key_number(buffer_span(&key));
+    buffer_free(&key);
+    return is_read;
+}
+
+static struct criterion *quantity(struct binder *binder, struct span text)
+{
+    bool is_date = binder->index.field.type == FIELD_DATE;
+    struct criterion low = {.kind = binder->index.kind == INDEX_DATESTAMP ? MATCH_DATESTAMP
+                                    : is_date                             ? MATCH_PERIOD
+                                                                          : MATCH_NUMBER,
+                            .comparison = binder->comparison};
+    struct criterion high = {0};
+    struct span rest = text;
+    struct span first = text;
+    bool is_pair = binder->comparison == IS_WITHIN && span_split(&rest, ' ', &first) &&
+                   read_quantity(binder, first, &low) && read_quantity(binder, rest, &high);
+    if (is_pair) {
+        low.period.last = high.period.last;
+        low.most = high.most;
+    } else if (has_mask(text)) {
+        refuse(binder, DIAGNOSTIC_MASK, binder->clause->term,
+               "has a mask, which dates and numbers do not take; use < > or within");
+    } else if ((binder->comparison == IS_WITHIN && !is_date) ||
+               !read_quantity(binder, text, &low)) {
+        refuse(binder, DIAGNOSTIC_TERM_FORMAT, binder->clause->term,
+               binder->comparison == IS_WITHIN ? "must be two values with a space between them"
+               : is_date ? "is no date; write one such as 2020, 2020-05 or 2020-05-03"
+                         : "is no number; write one such as 12 or -3.5");
+    }
+    return keep(binder, low);
+}
+
+static struct criterion *class_of(struct binder *binder, struct span text)
+{
+    struct class_entry entry;
+    if (has_mask(text))
+        refuse(binder, DIAGNOSTIC_MASK, binder->clause->term,
+               "has a mask; with =, a class already matches all beneath it");
+    if (!class_find(binder->scope->txn, binder->index.scheme, text, &entry))
+        return nothing(binder);
+    return keep(binder, (struct criterion){.kind = MATCH_CLASS,
+                                           .scheme = binder->index.scheme,
+                                           .class_number = entry.number,
+                                           .reach = binder->relation == RELATION_EXACT
+                                                        ? CLASS_ALONE
+                                                        : CLASS_AND_BENEATH});
+}
+
+static struct criterion *looked_up(struct binder *binder, struct span text)
+{
+    struct scope *scope = binder->scope;
+    size_t word_count = (log_end(scope->txn) + 63) / 64;
+    struct bitset numbers = {arena_zeroed(scope->arena, word_count, sizeof(uint64_t)), word_count};
+    bool is_presence = text.length == 1 && text.data[0] == MASK_ANY &&
+                       !text_equal(binder->index.name, "rec.identifier");
+    char *value = arena_text(scope->arena, text);
+    for (char *c = value; *c; c++) /* ids are URIs, in which ? is no mask */
+        *c = (char)(*c == MASK_ONE ? '?' : *c);
+    if (has_mask(span_of(value)) && !is_presence)
+        refuse(binder, DIAGNOSTIC_MASK, binder->clause->term,
+               "has a mask, which this index does not take; write \\* for the character");
+    else if (scope->look_up && scope_goes_on(scope))
+        scope->look_up(scope->context, binder->index.name, span_of(value), numbers);
+    return keep(binder, (struct criterion){.kind = MATCH_NUMBERS, .numbers = numbers});
+}
+
+typedef struct criterion *term_binder(struct binder *binder, struct span text);
+
+/* With `all` and `any`, each piece of the term is a condition of its own. */
+static struct criterion *each_piece(struct binder *binder, term_binder *bind)
+{
+    if (binder->relation < RELATION_ALL)
+        return bind(binder, binder->term);
+    struct criterion *joined = NULL;
+    size_t count = 0;
+    for (struct span rest = binder->term, piece;
+         !binder->scope->diagnostic.code && span_split(&rest, ' ', &piece);) {
+        struct criterion *next = bind(binder, piece);
+        if (++count > MOST_WORDS)
+            refuse(binder, DIAGNOSTIC_TERM_TOO_LONG, binder->clause->term,
+                   "is over the limit of 256 words");
+        if (bind != phrase || next->word_count)
+            joined = criterion_join(
+                binder->scope,
+                (struct criterion){.kind = binder->relation == RELATION_ALL ? MATCH_AND : MATCH_OR,
+                                   .left = joined,
+                                   .right = next});
+    }
+    return joined ? joined : nothing(binder);
+}
+
+static struct criterion *bind_words_or_value(struct binder *binder)
+{
+    const struct field *field = &binder->index.field;
+    bool has_words = field->type != FIELD_CLASS && !(field->name && is_own_field(field->name));
+    if (binder->comparison > IS_UNEQUAL)
+        refuse_relation(binder, "= == <> adj all any");
+    if (binder->relation == RELATION_EXACT || binder->comparison == IS_UNEQUAL || !has_words)
+        return each_piece(binder, whole_value);
+    if (!field->name && binder->term.length == 1 && binder->term.data[0] == MASK_ANY)
+        return keep(binder, (struct criterion){.kind = MATCH_ALL});
+    bool is_code = field->scheme != SCHEME_NONE && binder->relation != RELATION_ADJACENT;
+    bool is_value = field->type != FIELD_TEXT && (binder->relation == RELATION_COMPARES || is_code);
+    return each_piece(binder, is_value && !binder->wants_words ? whole_value : phrase);
+}
+
+struct criterion *clause_bind(struct scope *scope, const struct cql_node *clause,
+                              unsigned set_depth)
+{
+    struct binder binder = {scope, clause, set_depth,
+                            .index = {.kind = INDEX_ALL_TEXT, .name = "cql.serverChoice"}};
+    if (clause->index.text)
+        binder.index = index_named(scope, clause->index, clause->prefixes);
+    if (binder.index.kind == INDEX_ALL_RECORDS)
+        return keep(&binder, (struct criterion){.kind = MATCH_ALL});
+    read_relation(&binder);
+    for (const struct cql_modifier *modifier = clause->modifiers; modifier;
+         modifier = modifier->next)
+        read_modifier(&binder, modifier);
+    read_term(&binder);
+    if (!scope_goes_on(scope))
+        return nothing(&binder);
+    if (binder.index.kind == INDEX_CLASS || binder.index.kind == INDEX_LOOKUP) {
+        if (binder.comparison != IS_EQUAL)
+            refuse_relation(&binder, "= == all any");
+        return each_piece(&binder, binder.index.kind == INDEX_CLASS ? class_of : looked_up);
+    }
+    bool is_quantity =
+        binder.index.field.type == FIELD_DATE || binder.index.field.type == FIELD_NUMBER;
+    if (is_quantity &&
+        (binder.relation == RELATION_ADJACENT ||
+         (binder.comparison == IS_ENCLOSING && binder.index.field.type != FIELD_DATE)))
+        refuse_relation(&binder, "= <> < <= > >= within all any");
+    return is_quantity ? each_piece(&binder, quantity) : bind_words_or_value(&binder);
+}
