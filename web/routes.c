@@ -12,6 +12,8 @@ static const struct route routes[] = {
     {"GET", "/healthz", answer_health},
     {"GET", "/oai", answer_oai},
     {"POST", "/oai", answer_oai},
+    {"GET", "/sru", answer_sru},
+    {"POST", "/sru", answer_sru},
     {"GET", "/api/search", answer_search},
     {"GET", "/api/records", answer_records},
     {"GET", "/api/records/*", answer_record},

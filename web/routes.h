@@ -11,6 +11,7 @@ struct route {
 
 void answer_health(struct exchange *exchange);
 void answer_oai(struct exchange *exchange);
+void answer_sru(struct exchange *exchange);
 
 void answer_preflight(struct exchange *exchange);
 void answer_search(struct exchange *exchange);
