@@ -118,13 +118,13 @@ static struct facet count_wish(const struct wishes *wishes, const struct wish *w
 static void add_facet(struct sru_request *request, const struct facet *facet)
 {
     struct buffer *out = request->out;
-    buffer_add(out, "\n<facet:facet>");
+    buffer_add(out, "<facet:facet>");
     escape_xml_element(out, "facet:index", span_of(facet->index.name));
     buffer_add(out, "<facet:terms>");
     for (size_t i = 0; i < facet->count; i++) {
         request->scratch.length = 0;
         facet_add_clause(&request->scratch, &facet->index, facet->values[i].value);
-        buffer_add(out, "\n<facet:term>");
+        buffer_add(out, "<facet:term>");
         escape_xml_element(out, "facet:actualTerm", facet->values[i].value);
         escape_xml_element(out, "facet:query", buffer_span(&request->scratch));
         sru_add_number(out, "facet:count", facet->values[i].count);

@@ -5,6 +5,7 @@
 #include "catalog/audience.h"
 #include "web/sru/sru.h"
 
+/* White space between two terms crashes yaz-client 5.34. */
 static void add_terms(struct buffer *out, const struct term_list *list)
 {
     static const char *const places[2][2] = {{"inner", "last"}, {"first", "only"}};
@@ -12,7 +13,7 @@ static void add_terms(struct buffer *out, const struct term_list *list)
     for (size_t i = 0; i < list->count; i++) {
         bool is_first = !i && list->starts_index;
         bool is_last = i + 1 == list->count && list->ends_index;
-        buffer_add(out, "\n<sru:term>");
+        buffer_add(out, "<sru:term>");
         escape_xml_element(out, "sru:value", list->items[i].value);
         sru_add_number(out, "sru:numberOfRecords", list->items[i].records);
         escape_xml_element(out, "sru:whereInList", span_of(places[is_first][is_last]));

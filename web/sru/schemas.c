@@ -80,8 +80,8 @@ bool sru_schema_named(struct view *view, struct span name, struct served_format 
         return by_prefix(view, OAI_DC_PREFIX, format);
     for (size_t i = 0; i < COUNT_OF(aliases); i++) {
         struct span alias = span_of(aliases[i].name);
-        if (alias.data[alias.length - 1] == '.' ? span_starts_with(name, alias)
-                                                : span_equal(name, alias))
+        if (alias.length && alias.data[alias.length - 1] == '.' ? span_starts_with(name, alias)
+                                                                : span_equal(name, alias))
             return by_prefix(view, aliases[i].prefix, format);
     }
     if (name.length <= LONGEST_PREFIX && is_metadata_prefix(name))

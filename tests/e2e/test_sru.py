@@ -1,0 +1,162 @@
+"""/sru in its three versions; every response is held to the schemas."""
+import json
+import subprocess
+import xml.etree.ElementTree as ET
+from urllib.parse import urlencode
+
+import pytest
+
+from support.driver import ENV, Garner
+from support.partner import Partner, dc, item_id, served_id
+from support.responses import validate
+from support.waiting import PATIENCE
+
+OLD = {"version": "1.2", "operation": "searchRetrieve"}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Three records about the sea from two harvests, a deleted one, and one in no namespace."""
+    with Partner() as partner, Garner(tmp_path_factory.mktemp("sru")) as garner:
+        partner.fill(0)
+        partner.put(item_id(1), dc(title="Sea & <Air>", subject=["Sea", "Wind"], date="2001"))
+        partner.put(item_id(2), dc(title="Baltic sea", subject="Sea", date="1999-05"))
+        partner.put(item_id(4), dc(title="Deleted sea", subject="Gone"))
+        garner.publish(partner)
+        partner.advance()
+        partner.delete(item_id(4))
+        partner.put(item_id(3), dc(title="Cold sea", language="en"))
+        garner.harvest("p", added=1, deleted=1)
+        garner.run("import", garner.file("n.xml", "<memo><x>plain</x></memo>"), "--source", "n")
+        yield garner
+
+
+def sru(garner, post=False, **args):
+    query = urlencode(args, doseq=True)
+    response = garner.http("/sru", query) if post else garner.http("/sru?" + query)
+    assert response.status == 200
+    is_old = args.get("version", "").startswith("1.")
+    validate(response.body, f"sru-{'1.2' if is_old else '2.0'}-response.xsd")
+    return ET.fromstring(response.body)
+
+
+def texts(page, name):
+    return [element.text for element in page.iterfind(f".//{{*}}{name}")]
+
+
+@pytest.mark.parametrize("args", [{}, OLD, {**OLD, "version": "1.1"}, {"post": True, "x-a": "b"}])
+def test_paging_reaches_the_last_hit(site, args):
+    first = sru(site, query="sea sortBy title", maximumRecords=2, **args)
+    assert texts(first, "title") == ["Baltic sea", "Cold sea"]
+    assert texts(first, "numberOfRecords") == texts(first, "nextRecordPosition") == ["3"]
+    assert texts(first, "recordIdentifier") == ([served_id(2), served_id(3)] if args == OLD else [])
+    last = sru(site, query="sea sortBy title", startRecord=3, maximumRecords=10**30, **args)
+    assert (texts(last, "title"), texts(last, "recordPosition")) == (["Sea & <Air>"], ["3"])
+    assert not texts(last, "nextRecordPosition")
+
+
+@pytest.mark.parametrize("keys, initials", [
+    ("date", "BSC"), ("date,,0", "SBC"), ("date,,0,0,highValue", "CSB"),
+    ("dc.date,,1,,lowValue", "CBS"), ("garner.source title,,0", "SCB")])
+def test_sort_keys(site, keys, initials):
+    page = sru(site, query="sea", sortKeys=keys)
+    assert "".join(title[0] for title in texts(page, "title")) == initials
+
+
+@pytest.mark.parametrize("args", [{"recordXMLEscaping": "string", "recordSchema": "dc"},
+                                  {**OLD, "recordPacking": "string"}])
+def test_string_packing(site, args):
+    [data] = texts(sru(site, query="air", **args), "recordData")
+    assert texts(ET.fromstring(data), "title") == ["Sea & <Air>"]
+
+
+@pytest.mark.parametrize("name", ["oai_dc", "info:srw/schema/1/dc-v1.1",
+                                  "http://www.openarchives.org/OAI/2.0/oai_dc/"])
+def test_names_of_a_schema(site, name):
+    assert texts(sru(site, query="cold", recordSchema=name), "title") == ["Cold sea"]
+
+
+def test_a_format_without_a_namespace_and_surrogates(site):
+    page = sru(site, query="cold or garner.source = n", recordSchema="memo")
+    assert page.findtext(".//{*}recordData/memo/x") == "plain"
+    assert texts(page, "recordData/{*}diagnostic/{*}uri") == ["info:srw/diagnostic/1/67"]
+
+
+@pytest.mark.parametrize("args, wanted", [
+    ({"facetLimit:dc.subject": 5}, [("Sea", "2"), ("Wind", "1")]),
+    ({"facetLimit": "1:subject", "facetStart": 2}, [("Wind", "1")]),
+    ({"facetLimit:date": -1, "facetSort": "alphanumeric"}, [("1999", "1"), ("2001", "1")]),
+    ({"facetLimit:publisher": 5}, []), ({}, [])])
+def test_facets(site, args, wanted):
+    page = sru(site, query="sea", **args)
+    assert list(zip(texts(page, "actualTerm"), texts(page, "count"))) == wanted
+
+
+def test_each_facet_query_finds_what_it_counted(site):
+    page = sru(site, query="sea", facetLimit=1, **{"facetLimit:date": 0})
+    assert "subject" in texts(page, "index") and "date" not in texts(page, "index")
+    for query, count in zip(texts(page, "query"), texts(page, "count")):
+        assert texts(sru(site, query=f"sea and {query}"), "numberOfRecords") == [count]
+
+
+@pytest.mark.parametrize("clause, position, most, wanted", [
+    ('title = ""', 1, 9, "air:1:first baltic:1:inner cold:1:inner sea:3:last"),
+    ("title = CÖLD", 0, 9, "sea:3:last"),
+    ("title = cold", 2, 2, "baltic:1:inner cold:1:inner"),
+    ("title = zz", 3, 2, "cold:1:inner sea:3:last"),
+    ("title = baltic", 3, 3, "air:1:first baltic:1:inner"),
+    ("sea", 1, 1, "sea:3:inner"),
+    ("date = 1990", 1, 9, "1999-05:1:first 2001:1:last"),
+    ('garner.source == ""', 1, 9, "n:1:first p:3:last"),
+    ("publisher = a", 1, 9, "")])
+def test_scan(site, clause, position, most, wanted):
+    for args in {}, {**OLD, "operation": "scan"}:
+        page = sru(site, scanClause=clause, responsePosition=position, maximumTerms=most, **args)
+        assert not texts(page, "uri")
+        assert [":".join(part.text for part in term)
+                for term in page.iterfind(".//{*}term")] == wanted.split()
+
+
+@pytest.mark.parametrize("args", [{}, {"version": "1.1", "operation": "explain"}])
+def test_explain(site, args):
+    page = sru(site, **args)
+    assert texts(page, "host") + texts(page, "port") == site.address.split(":")
+    assert {"title", "garner.source", "rec.identifier"} <= set(texts(page, "index/{*}title"))
+    assert [schema.get("name") for schema in page.iterfind(".//{*}schema")] == ["oai_dc", "memo"]
+
+
+@pytest.mark.parametrize("number, args", [
+    (4, {"operation": b"\xff<"}), (5, {"version": "1.0"}), (5, {"version": "3"}),
+    (6, {"query": b"a\0\xff"}), (6, {"query": ["a", "b"]}), (6, {"query": "a", "startRecord": 0}),
+    (6, {"query": "sea", "facetLimit": "x"}), (7, OLD), (7, {"version": "1.2", "query": "a"}),
+    (8, {"query": "a", "\x01<": ""}), (8, {**OLD, "query": "a", "facetLimit": 1}),
+    (10, {"scanClause": "a and b"}), (16, {"query": "titel = a"}),
+    (16, {"query": "sea", "facetLimit:title": 1}), (16, {"scanClause": "rec.identifier = a"}),
+    (19, {"scanClause": "title < a"}), (36, {"scanClause": "date = soon"}),
+    (61, {"query": "sea", "startRecord": 4}), (66, {"query": "a", "recordSchema": "x" * 999}),
+    (71, {"recordPacking": "zip"}), (72, {**OLD, "query": "a", "recordXPath": "/a"}),
+    (90, {"query": "a", "sortKeys": "date,,up"}), (92, {"query": "a", "sortKeys": "date,,,,omit"}),
+    (96, {"query": "a sortBy date", "sortKeys": "date"}), (110, {"stylesheet": "a.xsl"}),
+    (120, {"scanClause": "a", "responsePosition": 22}),
+    (121, {"scanClause": "a", "maximumTerms": 1001})])
+def test_diagnostics(site, number, args):
+    assert texts(sru(site, **args), "uri") == [f"info:srw/diagnostic/1/{number}"]
+
+
+def output_of(*command, stdin=""):
+    return subprocess.run(command, env=ENV, input=stdin, stdout=subprocess.PIPE, text=True,
+                          check=True, timeout=PATIENCE).stdout
+
+
+@pytest.mark.parametrize("way", ["get 1.1", "post 1.2", "get 2.0"])
+def test_yaz_client(site, way):
+    output = output_of("yaz-client", stdin=f"sru {way}\nopen {site.base}/sru\nquerytype cql\n"
+                       "find sea sortBy title\nshow 2\nscan title = b\nquit\n")
+    assert "Number of hits: 3" in output and ">Cold sea<" in output and "baltic: 1" in output
+
+
+def test_catmandu(site):
+    output = output_of("catmandu", "convert", "SRU", "--base", site.base + "/sru", "--query", "sea",
+                       "--limit", "2", "--parser", "simple", "to", "JSON")
+    assert [int(record["recordPosition"]) for record in json.loads(output)] == [1, 2, 3]
+    assert "Baltic sea" in output
