@@ -13,6 +13,7 @@ enum status {
     STATUS_NOT_FOUND,   /* no such record, source or file */
     STATUS_CONFLICT,    /* someone else holds it, or changed it first */
     STATUS_INTERRUPTED, /* stopped on request; running again continues */
+    STATUS_FORBIDDEN,   /* the actor lacks the right */
 };
 
 /* The message is always one line of valid UTF-8, whatever bytes went into it. */

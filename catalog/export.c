@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "catalog/export_forms.h"
 #include "catalog/formats.h"
+#include "catalog/links.h"
 #include "catalog/record_json.h"
 #include "store/index/postings.h"
 #include "store/index/term.h"
@@ -48,6 +49,8 @@ static enum status read_record(struct exporter *exporter, uint32_t number, struc
         tuples_clear(&record->tuples);
         record->loaded = HAS_TUPLES;
     }
+    if (!version_is(&record->version, VERSION_DELETED))
+        links_hide(exporter->view, record);
     return txn_status(exporter->view->txn, err);
 }
 

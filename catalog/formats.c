@@ -3,6 +3,7 @@
 #include "base/escape.h"
 #include "base/log.h"
 #include "base/names.h"
+#include "catalog/links.h"
 #include "metamodel/crosswalk.h"
 #include "metamodel/dublin_core.h"
 #include "store/index/postings.h"
@@ -159,6 +160,7 @@ enum rendering record_render(struct view *view, struct record *record,
                              const struct served_format *format, struct buffer *out)
 {
     const struct version *version = &record->version;
+    links_hide(view, record);
     bool is_dublin_core = text_equal(format->prefix, OAI_DC_PREFIX);
     if (is_dublin_core ? version_is(version, VERSION_VALID_DC)
                        : text_equal(format->prefix, version->prefix)) {
@@ -221,8 +223,9 @@ enum status format_register(struct view *view, const struct xml_fragment *fragme
     struct span key = {bytes, sizeof bytes};
     if ((*prefix = registered_prefix(view->txn, key, &view->arena)))
         return STATUS_OK;
-    struct txn *txn = txn_write(view->home->store);
-    if ((*prefix = registered_prefix(txn, key, &view->arena)))
+    bool is_own = !txn_is_write(view->txn);
+    struct txn *txn = is_own ? txn_write(view->home->store) : view->txn;
+    if (is_own && (*prefix = registered_prefix(txn, key, &view->arena)))
         return txn_end(txn, err);
     if (table_count(txn, TABLE_FORMATS) >= MOST_UNDEFINED_FORMATS)
         txn_fail(txn, STATUS_INVALID,
@@ -235,5 +238,5 @@ enum status format_register(struct view *view, const struct xml_fragment *fragme
     json_set_text(row, "schema", schema_of(fragment, &view->arena));
     table_put_json(txn, TABLE_FORMATS, span_of(*prefix), row);
     table_put(txn, TABLE_META, key, span_of(*prefix));
-    return txn_commit(txn, err);
+    return is_own ? txn_commit(txn, err) : txn_status(txn, err);
 }

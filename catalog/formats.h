@@ -38,7 +38,7 @@ enum rendering record_render(struct view *view, struct record *record,
 bool record_can_render(struct view *view, struct record *record,
                        const struct served_format *format);
 
-/* Gives a fragment that has no definition a prefix, for good: `wish` if that is free. It may
- * commit by itself, so the thread must hold no write transaction. */
+/* Gives a fragment that has no definition a prefix, for good: `wish` if that is free. Unless
+ * the view writes, it commits by itself. */
 enum status format_register(struct view *view, const struct xml_fragment *fragment,
                             const char *wish, const char **prefix, struct error *err);

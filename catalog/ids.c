@@ -17,7 +17,7 @@ void served_id_add(struct buffer *out, const struct config *config, const struct
     buffer_add_char(out, ':');
     buffer_add(out, version->source);
     buffer_add_char(out, '/');
-    escape_percent(out, span_of(version->original_id), ".:/-_!~*'();?@&=+$,");
+    escape_percent(out, span_of(version->original_id), KEPT_IN_IDS);
 }
 
 char *served_id(struct view *view, const struct version *version)

@@ -3,6 +3,9 @@
 
 #include "catalog/view.h"
 
+/* The marks that the oai-identifier syntax allows; all others are percent-escaped. */
+#define KEPT_IN_IDS ".:/-_!~*'();?@&=+$,"
+
 void served_id_add(struct buffer *out, const struct config *config, const struct version *version);
 char *served_id(struct view *view, const struct version *version); /* in the view's arena */
 

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "catalog/ids.h"
+#include "catalog/links.h"
+#include "catalog/properties.h"
 #include "catalog/sets.h"
 #include "store/index/term.h"
 
@@ -30,6 +32,8 @@ cJSON *record_to_json(struct view *view, struct record *record, struct texts cho
 {
     const struct version *version = &record->version;
     bool is_deleted = version_is(version, VERSION_DELETED);
+    if (!is_deleted)
+        links_hide(view, record);
     cJSON *json = must_have(cJSON_CreateObject());
     struct buffer id = {0};
     served_id_add(&id, view->config, version);
@@ -50,6 +54,8 @@ cJSON *record_to_json(struct view *view, struct record *record, struct texts cho
             cJSON_AddItemToArray(json_array_at(json, "flags"),
                                  json_new_text(record->tuples.items[i].value));
     }
+    if (!is_deleted && properties_exist(view, version))
+        json_set(json, "properties", properties_to_json(view, version));
     if (!chosen.count)
         json_set(json, "xml",
                  is_deleted ? cJSON_CreateNull() : json_new_text(record_xml(view->txn, record)));

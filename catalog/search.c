@@ -7,23 +7,6 @@
 #include "catalog/record_json.h"
 #include "search/evaluate.h"
 
-static bool look_up(void *context, const char *index, struct span value, struct bitset numbers)
-{
-    struct view *view = context;
-    struct record record = {0};
-    if (!text_equal(index, "rec.identifier"))
-        return false;
-    if (record_find(view, value, &record))
-        bitset_add(numbers, record.version.number);
-    return true;
-}
-
-struct scope view_scope(struct view *view)
-{
-    return (struct scope){view->txn, view->metamodel, view->config, &view->arena, look_up,
-                          view,      .deadline = 0};
-}
-
 static struct texts split_at_commas(struct texts given, struct arena *arena)
 {
     struct texts items = {0};

@@ -1,7 +1,7 @@
 /* A search as every way in asks for it, over what the view may read. */
 #pragma once
 
-#include "catalog/view.h"
+#include "catalog/look_up.h"
 #include "search/facets.h"
 #include "search/order.h"
 
@@ -44,6 +44,3 @@ enum status search(struct view *view, const struct search_request *request,
 
 /* For the caller to cJSON_Delete(). */
 cJSON *search_to_json(struct view *view, const struct search_result *result);
-
-/* A scope without a time limit, which lives as long as the view stays where it is. */
-struct scope view_scope(struct view *view);

@@ -194,7 +194,7 @@ cJSON *source_to_json(struct view *view, const char *name, bool is_private)
 bool source_is_visible(struct view *view, const char *name)
 {
     const struct source_config *source = config_source(view->config, name);
-    return view_is_inside(view, name) || (source && source->url) ||
+    return view_is_inside(view, name) || (source && source->url && source->published) ||
            source_count(view->txn, name, CURRENT_PUBLIC);
 }
 

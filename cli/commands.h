@@ -3,13 +3,18 @@
 
 #include "cli/output.h"
 
+extern const struct command blocklist_command;
 extern const struct command check_command;
+extern const struct command delete_command;
 extern const struct command export_command;
 extern const struct command format_command;
 extern const struct command get_command;
 extern const struct command harvest_command;
+extern const struct command history_command;
 extern const struct command import_command;
+extern const struct command link_command;
 extern const struct command probe_command;
+extern const struct command put_command;
 extern const struct command reindex_command;
 extern const struct command rejected_command;
 extern const struct command rename_command;
@@ -17,6 +22,8 @@ extern const struct command search_command;
 extern const struct command serve_command;
 extern const struct command source_command;
 extern const struct command status_command;
+extern const struct command undo_command;
+extern const struct command unlink_command;
 extern const struct command vocab_command;
 
 /* A table of sources as source_to_json() gives them. */

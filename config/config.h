@@ -29,6 +29,7 @@ struct source_config {
     const char *identifiers;
     const char *transform;
     bool strict;
+    bool published;
 };
 
 struct set_config {

@@ -110,6 +110,8 @@ const struct setting source_settings[] = {
      .summary = "an XSLT that tidies each record, or leaves it out"},
     {SOURCE(strict, SETTING_FLAG), .option = "strict", .placeholder = "true|false",
      .summary = "reject records that break their definition"},
+    {SOURCE(published, SETTING_FLAG), .usual = "true", .option = "published",
+     .placeholder = "true|false", .summary = "false holds its records back from the public"},
     {0},
 };
 

@@ -250,11 +250,16 @@ static struct criterion *class_of(struct binder *binder, struct span text)
                                                         : CLASS_AND_BENEATH});
 }
 
+static struct bitset no_numbers(struct scope *scope)
+{
+    size_t word_count = (log_end(scope->txn) + 63) / 64;
+    return (struct bitset){arena_zeroed(scope->arena, word_count, sizeof(uint64_t)), word_count};
+}
+
 static struct criterion *looked_up(struct binder *binder, struct span text)
 {
     struct scope *scope = binder->scope;
-    size_t word_count = (log_end(scope->txn) + 63) / 64;
-    struct bitset numbers = {arena_zeroed(scope->arena, word_count, sizeof(uint64_t)), word_count};
+    struct bitset numbers = no_numbers(scope);
     bool is_presence = text.length == 1 && text.data[0] == MASK_ANY &&
                        !text_equal(binder->index.name, "rec.identifier");
     char *value = arena_text(scope->arena, text);
@@ -335,5 +340,11 @@ struct criterion *clause_bind(struct scope *scope, const struct cql_node *clause
         (binder.relation == RELATION_ADJACENT ||
          (binder.comparison == IS_ENCLOSING && binder.index.field.type != FIELD_DATE)))
         refuse_relation(&binder, "= <> < <= > >= within all any");
-    return is_quantity ? each_piece(&binder, quantity) : bind_words_or_value(&binder);
+    struct criterion *criterion =
+        is_quantity ? each_piece(&binder, quantity) : bind_words_or_value(&binder);
+    if (binder.index.kind != INDEX_PROPERTY)
+        return criterion;
+    struct bitset numbers = no_numbers(scope);
+    scope->select_by_properties(scope, criterion, numbers);
+    return keep(&binder, (struct criterion){.kind = MATCH_NUMBERS, .numbers = numbers});
 }

@@ -111,6 +111,10 @@ static struct index find(struct scope *scope, const char *name)
         if (strcasecmp(built_in[i].name, name) == 0)
             return built_in[i];
     }
+    for (field = scope->properties; field && field->name; field++) {
+        if (strcasecmp(field->name, name) == 0)
+            return (struct index){INDEX_PROPERTY, field->name, *field, NULL};
+    }
     char *small = arena_strdup(scope->arena, name);
     for (char *c = small; *c; c++)
         *c = to_lower(*c);

@@ -17,7 +17,8 @@ struct index {
         INDEX_ALL_RECORDS,
         INDEX_DATESTAMP,
         INDEX_CLASS,
-        INDEX_LOOKUP
+        INDEX_LOOKUP,
+        INDEX_PROPERTY
     } kind;
     const char *name;   /* as garner spells it */
     struct field field; /* of INDEX_FIELD */

@@ -7,6 +7,8 @@
 #include "search/diagnostic.h"
 #include "store/index/segment.h"
 
+struct criterion;
+
 struct scope {
     struct txn *txn;
     const struct metamodel *metamodel;
@@ -16,6 +18,10 @@ struct scope {
      * have this value. False if there is no such index. */
     bool (*look_up)(void *context, const char *index, struct span value, struct bitset numbers);
     void *context;
+    /* Fields that no record holds itself, ended by a NULL name; NULL for none. */
+    const struct field *properties;
+    void (*select_by_properties)(struct scope *scope, const struct criterion *criterion,
+                                 struct bitset numbers);
     double deadline; /* by clock_seconds(); 0 for none */
     const struct stop *stop;
     unsigned steps;

@@ -6,7 +6,8 @@
 
 /* The batch borrows what an entry points to. */
 struct entry {
-    /* The store sets `number`, `commit`, `datestamp` and VERSION_WAS_PUBLIC of a public one. */
+    /* The store sets `number`, `commit`, `datestamp`, and VERSION_WAS_PUBLIC of one that is public
+     * when it is added. */
     struct version version;
     struct record_key key;
     size_t follows; /* from 1: the entry of this batch that it replaces, instead of `previous` */

@@ -97,6 +97,11 @@ struct store *txn_store(const struct txn *txn)
     return txn->store;
 }
 
+bool txn_is_write(const struct txn *txn)
+{
+    return txn->is_write;
+}
+
 uint64_t txn_id(const struct txn *txn)
 {
     return txn->handle ? mdb_txn_id(txn->handle) : 0;

@@ -52,6 +52,7 @@ enum status txn_status(const struct txn *txn, struct error *err); /* `err` may b
 void txn_fail(struct txn *txn, enum status status, const char *format, ...) PRINTF_LIKE(3, 4);
 void txn_damaged(struct txn *txn, const char *what, uint32_t number);
 struct store *txn_store(const struct txn *txn);
+bool txn_is_write(const struct txn *txn);
 
 /* Two snapshots with the same id hold the same. */
 uint64_t txn_id(const struct txn *txn);

@@ -22,9 +22,9 @@ bool exchange_is_for_api(const struct exchange *exchange)
 unsigned http_status_of(enum status status)
 {
     static const unsigned codes[] = {
-        [STATUS_OK] = 200,         [STATUS_FAILED] = 500,    [STATUS_USAGE] = 400,
-        [STATUS_INVALID] = 422,    [STATUS_NOT_FOUND] = 404, [STATUS_CONFLICT] = 409,
-        [STATUS_INTERRUPTED] = 503};
+        [STATUS_OK] = 200,          [STATUS_FAILED] = 500,    [STATUS_USAGE] = 400,
+        [STATUS_INVALID] = 422,     [STATUS_NOT_FOUND] = 404, [STATUS_CONFLICT] = 409,
+        [STATUS_INTERRUPTED] = 503, [STATUS_FORBIDDEN] = 403};
     return codes[status];
 }
 

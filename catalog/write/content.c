@@ -7,6 +7,7 @@
 #include "metamodel/dublin_core.h"
 #include "metamodel/shred.h"
 
+#include "catalog/links.h"
 #include "store/log/packed_tuples.h"
 #include "store/vocabulary.h"
 
@@ -107,6 +108,8 @@ static enum status make(struct workshop *workshop, struct view *view, const stru
     if (status == STATUS_OK && format->has_conditions)
         status = conditions_apply(view->txn, format, fragment, intake->is_strict, &workshop->tuples,
                                   err);
+    if (intake->is_curated)
+        links_add_tuples(format, fragment, intake->source, &workshop->tuples);
     workshop->tuples.fingerprint =
         content_fingerprint(view->txn, view->metamodel, format, intake->transform);
     workshop->packed.length = 0;

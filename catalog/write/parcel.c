@@ -6,8 +6,10 @@
 
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
+#include "store/blocklist.h"
 #include "store/harvest_state.h"
 #include "store/log/compression.h"
+#include "store/log/packed_tuples.h"
 
 enum { LONGEST_SAMPLE = 8 * 1024 };
 
@@ -15,6 +17,7 @@ struct plan {
     struct committer *committer;
     struct view view;
     uint32_t log_end;
+    bool has_blocklist;
     struct batch batch;
     struct tally tally;
     struct keyset keys; /* of the records that have an entry */
@@ -134,14 +137,28 @@ static bool is_unchanged(struct plan *plan, const struct arrival *arrival,
                          const struct version *previous)
 {
     return previous && content_hash_equal(previous->hash, arrival->entry.version.hash) &&
-           text_equal(previous->sets, all_sets(plan, arrival, previous));
+           text_equal(sets_without_virtual(previous, &plan->batch.arena),
+                      all_sets(plan, arrival, previous));
+}
+
+static const char *find_blocked(struct plan *plan, const struct entry *entry)
+{
+    struct tuples *tuples = &plan->committer->workshop.tuples;
+    if (!plan->has_blocklist || !tuples_unpack(entry->tuples, entry->xml, tuples))
+        return NULL;
+    const struct tuple *blocked = blocklist_find(plan->view.txn, tuples, NULL);
+    return blocked ? arena_printf(&plan->view.arena, "its identifier %.*s is on the blocklist",
+                                  SPAN_ARGS(blocked->value))
+                   : NULL;
 }
 
 static void plan_live(struct plan *plan, const struct arrival *arrival,
                       const struct version *previous, size_t follows)
 {
     struct entry entry = arrival->entry;
-    const char *objection = previous ? NULL : claim_id(plan, &entry.version);
+    const char *objection = find_blocked(plan, &entry);
+    if (!objection && !previous)
+        objection = claim_id(plan, &entry.version);
     if (objection) {
         reject(plan, arrival, objection);
         return;
@@ -150,6 +167,7 @@ static void plan_live(struct plan *plan, const struct arrival *arrival,
     entry.version.version = previous ? previous->version + 1 : 1;
     entry.version.previous = previous ? previous->number : 0;
     entry.version.flags |= previous ? previous->flags & LASTING_FLAGS : 0;
+    successor_settle(&plan->view, &entry.version, previous, &plan->batch.arena);
     count_change(plan, arrival, previous);
     add_entry(plan, &entry, follows);
 }
@@ -173,6 +191,14 @@ static void decide(struct plan *plan, struct parcel *parcel, struct arrival *arr
                    const struct version *previous, size_t follows)
 {
     const struct version *version = &arrival->entry.version;
+    if (previous && version_is(previous, VERSION_BANNED) &&
+        !version_is(previous, VERSION_CURATED)) {
+        plan->tally.skipped++; /* an editor has deleted it */
+        return;
+    }
+    if (previous && version_is(previous, VERSION_CURATED) && !arrival->rejection &&
+        !is_unchanged(plan, arrival, previous))
+        arrival->rejection = "a curated document has this id; change that with `garner put`";
     bool is_live = !arrival->rejection && !version_is(version, VERSION_DELETED);
     plan->tally.repaired += is_live && arrival->is_repaired;
     if (is_live && is_unchanged(plan, arrival, previous)) {
@@ -310,6 +336,7 @@ static enum status try_commit(struct committer *committer, struct parcel *parcel
 {
     struct plan plan = {.committer = committer, .view = view_open(committer->home)};
     plan.log_end = log_end(plan.view.txn);
+    plan.has_blocklist = table_count(plan.view.txn, TABLE_BLOCKLIST) > 0;
     if (!committer->first_number)
         committer->first_number = plan.log_end;
     for (size_t i = 0; i < parcel->count; i++)

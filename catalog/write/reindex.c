@@ -50,6 +50,7 @@ static uint64_t recipes_stamp(struct view *view)
     for (size_t i = 0; i < view->config->sources.count; i++) {
         const struct source_config *source = config_source_at(view->config, i);
         const char *path = transform_path(view->home, source, &view->arena);
+        stamp += source->published ? 0 : fingerprint_mix(2, span_of(source->name));
         if (path)
             stamp += file_stamp(path) * fingerprint_mix(1, span_of(source->name));
     }
@@ -103,12 +104,20 @@ static uint64_t stored_fingerprint(struct txn *txn, uint32_t number)
     return tuples_fingerprint(packed);
 }
 
+static bool hold_differs(const struct pass *pass)
+{
+    const struct version *version = &pass->record.version;
+    return should_be_held(pass->view.config, version) != version_is(version, VERSION_HELD);
+}
+
 static bool is_stale(struct pass *pass, uint32_t number)
 {
     if (!record_read(pass->view.txn, number, &pass->record))
         return false;
     const struct recipe *recipe = recipe_for(pass, &pass->record.version);
-    return recipe->is_usable && stored_fingerprint(pass->view.txn, number) != recipe->fingerprint;
+    return recipe->is_usable &&
+           (stored_fingerprint(pass->view.txn, number) != recipe->fingerprint ||
+            hold_differs(pass));
 }
 
 static void add_converted(const struct format *format, const char *prefix, struct span xml,
@@ -187,11 +196,12 @@ static void plan_change(struct pass *pass, const struct content *content)
         return;
     }
     bool is_same_xml = span_equal(content->xml, record_xml(view->txn, &pass->record));
-    bool is_in_place = is_same_xml && !is_served_otherwise(pass, content);
+    bool is_in_place = is_same_xml && !hold_differs(pass) && !is_served_otherwise(pass, content);
     struct batch *batch = is_in_place ? &pass->reshaped : &pass->changed;
     struct entry entry =
         is_same_xml ? touch_of(view, version, &batch->arena) : successor_of(view, version, arena);
     entry_fill(&entry, content, &batch->arena);
+    successor_settle(view, &entry.version, version, &batch->arena);
     entry.version.reason =
         is_same_xml ? "the way it is served has changed" : "its source's transform has changed";
     struct dictionary *dictionary =

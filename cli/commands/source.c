@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "catalog/source_list.h"
 #include "catalog/sources.h"
+#include "catalog/write/reindex.h"
 #include "cli/commands.h"
 #include "net/url.h"
 
@@ -156,6 +157,14 @@ static enum status set(struct invocation *call, struct error *err)
     if (status == STATUS_OK)
         status = source_save(call->home, call->words.items[0], call->source_settings, SOURCE_EITHER,
                              err);
+    if (status == STATUS_OK && json_member(call->source_settings, "published")) {
+        progress_begin(call);
+        status = reindex(
+            call->home,
+            &(struct reindexing){.waits = true, .progress = &call->progress, .stop = call->stop},
+            err);
+        progress_end();
+    }
     return status == STATUS_OK ? invocation_read(call, print_one, err) : status;
 }
 

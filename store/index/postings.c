@@ -116,8 +116,8 @@ bool terms_next(struct terms *terms)
     return false;
 }
 
-void index_collect(struct txn *txn, struct range range, const char *field, struct span key,
-                   struct bitset numbers)
+static void collect(struct txn *txn, struct range range, const char *field, struct span key,
+                    bool is_prefix, struct bitset numbers)
 {
     struct arena arena = {0};
     struct buffer term = {0};
@@ -126,11 +126,22 @@ void index_collect(struct txn *txn, struct range range, const char *field, struc
     for (size_t i = 0; i < segments.count; i++) {
         struct terms terms;
         terms_open(&terms, txn, &segments.items[i], buffer_span(&term));
-        if (terms_next(&terms) && terms.term.length == term.length)
+        while (terms_next(&terms) && (is_prefix || terms.term.length == term.length))
             postings_collect(terms.postings, numbers);
     }
     buffer_free(&term);
     arena_free(&arena);
+}
+
+void index_collect(struct txn *txn, struct range range, const char *field, struct span key,
+                   struct bitset numbers)
+{
+    collect(txn, range, field, key, false, numbers);
+}
+
+void index_collect_any(struct txn *txn, const char *field, struct bitset numbers)
+{
+    collect(txn, whole_log, field, span_of(""), true, numbers);
 }
 
 struct bitset index_select(struct txn *txn, enum standing standing, struct range range,

@@ -76,3 +76,6 @@ void index_collect(struct txn *txn, struct range range, const char *field, struc
 /* A new set: the current versions in the range that have a key in a field. */
 struct bitset index_select(struct txn *txn, enum standing standing, struct range range,
                            const char *field, struct span key);
+
+/* Adds the numbers, current or not, that have any value in a field that is not text. */
+void index_collect_any(struct txn *txn, const char *field, struct bitset numbers);
