@@ -173,7 +173,8 @@ static enum status reject_row(struct reader *reader, const struct csv_row *row, 
 static bool repeats_header(const struct reader *reader, const struct csv_row *row)
 {
     size_t i = 0;
-    while (i < reader->named_count && span_equal(row->cells[i], reader->columns[i].heading))
+    while (i < reader->named_count && i < row->count &&
+           span_equal(row->cells[i], reader->columns[i].heading))
         i++;
     return i == reader->named_count;
 }
@@ -208,7 +209,7 @@ static enum status take_row(void *context, const struct csv_row *row, struct err
         filled--;
     if (is_ruling(row))
         return STATUS_OK;
-    if (filled > reader->count || row->count < reader->named_count)
+    if (filled > reader->count)
         return reject_row(reader, row,
                           arena_printf(&reader->scratch,
                                        "the row has %zu cells, but the header has %zu; check its "

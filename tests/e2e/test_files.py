@@ -74,8 +74,15 @@ def test_saved_table_gives_the_clean_records(garner, content, options):
 
 def test_ragged_row_and_bare_quotes_cost_no_other_row(garner):
     take(garner, 'scientificName\tlocality\nA\t"north\nB\t5"\nC\nD\tx\ty\nE\t"a\nb"\n',
-         code=3, added=3, rejected=2)
+         code=3, added=4, rejected=1)
     assert "line 5" in garner.run("rejected").stdout
+
+
+def test_row_that_lacks_trailing_cells_is_taken_as_if_they_were_empty(garner):
+    header = "catalogNumber,scientificName,locality\n"
+    take(garner, header + "1,Puma\n", added=1)
+    assert garner.records()[0]["fields"]["dwc.scientificName"] == ["Puma"]
+    take(garner, header + "1,Puma,\n", added=0, unchanged=1)
 
 
 def test_ambiguous_date_is_kept_and_named(garner):
