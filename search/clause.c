@@ -21,7 +21,7 @@ struct binder {
     enum comparison comparison;
     bool is_unmasked, wants_words;
     struct span term; /* unescaped, with MASK_ANY and MASK_ONE */
-    bool starts_value, ends_value;
+    bool *anchors;    /* whether a ^ stood before each byte of the term, and before its end */
 };
 
 static bool is(const char *name, const char *wanted)
@@ -96,33 +96,41 @@ static void read_modifier(struct binder *binder, const struct cql_modifier *modi
                "is not supported here as a modifier");
 }
 
+/* With `all` and `any`, each piece of the term may have anchors of its own. */
+static bool may_anchor(const struct binder *binder, const char *c)
+{
+    return c == binder->clause->term.text || !c[1] ||
+           (binder->relation >= RELATION_ALL && is_space(c[-1]) != is_space(c[1]));
+}
+
 static void read_term(struct binder *binder)
 {
     struct cql_word given = binder->clause->term;
     struct buffer term = {0};
+    binder->anchors = arena_zeroed(binder->scope->arena, strlen(given.text) + 1, sizeof(bool));
     for (const char *c = given.text; *c; c++) {
         if (*c == '\\' && is_among(c[1], "*?^\"\\"))
             buffer_add_char(&term, *++c);
         else if (*c == '\\' && !binder->is_unmasked)
             refuse(binder, DIAGNOSTIC_NEEDLESS_ESCAPE, given,
                    "has a backslash that is not followed by one of * ? ^ \" \\");
+        else if (is_space(*c))
+            buffer_add(&term, term.length && term.data[term.length - 1] != ' ' ? " " : "");
         else if (binder->is_unmasked || !is_among(*c, "*?^"))
             buffer_add_char(&term, *c);
         else if (*c != '^')
             buffer_add_char(&term, *c == '*' ? MASK_ANY : MASK_ONE);
-        else if (c == given.text || !c[1])
-            *(c == given.text ? &binder->starts_value : &binder->ends_value) = true;
+        else if (may_anchor(binder, c))
+            binder->anchors[term.length] = true;
         else
             refuse(binder, DIAGNOSTIC_ANCHOR, given,
                    "has a ^ that is not at its start or end; write \\^ for the character");
     }
-    struct buffer collapsed = {0};
-    buffer_add_collapsed(&collapsed, buffer_span(&term));
-    binder->term = arena_span(binder->scope->arena, buffer_span(&collapsed));
-    if (!collapsed.length)
+    binder->term = arena_span(binder->scope->arena, span_trim(buffer_span(&term)));
+    binder->anchors[binder->term.length] |= binder->anchors[term.length];
+    if (!binder->term.length)
         diagnose(&binder->scope->diagnostic, DIAGNOSTIC_EMPTY_TERM, given.position, span_of(""),
                  "the search term is empty");
-    buffer_free(&collapsed);
     buffer_free(&term);
 }
 
@@ -157,19 +165,21 @@ static struct criterion *phrase(struct binder *binder, struct span text)
     if (criterion.word_count > MOST_WORDS)
         refuse(binder, DIAGNOSTIC_TERM_TOO_LONG, binder->clause->term,
                "is over the limit of 256 words");
-    criterion.starts_value = binder->starts_value && text.data == binder->term.data;
-    criterion.ends_value =
-        binder->ends_value && text.data + text.length == binder->term.data + binder->term.length;
+    const bool *anchors = binder->anchors + (text.data - binder->term.data);
+    criterion.starts_value = anchors[0];
+    criterion.ends_value = anchors[text.length];
     return keep(binder, criterion);
 }
 
 static struct criterion *whole_value(struct binder *binder, struct span text)
 {
     struct scope *scope = binder->scope;
-    bool is_set = binder->index.field.name && text_equal(binder->index.field.name, FIELD_SET) &&
-                  binder->comparison == IS_EQUAL;
+    bool is_set = binder->index.field.name && text_equal(binder->index.field.name, FIELD_SET);
     const struct set_config *set =
         is_set ? config_set(scope->config, arena_text(scope->arena, text)) : NULL;
+    if (set && binder->comparison != IS_EQUAL)
+        refuse(binder, DIAGNOSTIC_RELATION_AND_INDEX, binder->clause->relation,
+               "does not go with a virtual set; write ... not garner.set = NAME");
     if (set)
         return query_bind_set(scope, set, binder->set_depth);
     struct buffer key = {0};

@@ -16,7 +16,17 @@ struct finder {
     struct buffer field, prefix;
     struct keyset expansions;
     struct bitset having; /* for a word that stands for any, whose postings are too many to keep */
+    bool is_exact;
 };
+
+/* A word that is too long for a term was cut, so whether a mask matches it is open. */
+static bool may_stand_for(struct finder *finder, struct span word)
+{
+    if (word.length <= LONGEST_TERM_PART)
+        return mask_matches(finder->word->text, word);
+    finder->is_exact = is_any_word(finder->word);
+    return true;
+}
 
 static void note_postings(struct finder *finder, const struct terms *terms, size_t segment)
 {
@@ -36,10 +46,11 @@ static void note_postings(struct finder *finder, const struct terms *terms, size
         terms->postings, segment, arena_span(arena, term_word_field(terms->term))};
 }
 
-static void find_postings(struct scope *scope, struct segments segments, const char *field,
+/* False if some of the postings may be of other words. */
+static bool find_postings(struct scope *scope, struct segments segments, const char *field,
                           struct word *word, struct bitset having)
 {
-    struct finder finder = {.scope = scope, .word = word, .having = having};
+    struct finder finder = {.scope = scope, .word = word, .having = having, .is_exact = true};
     struct span known = mask_prefix(word->text);
     word->found = NULL;
     word->found_count = 0;
@@ -55,13 +66,14 @@ static void find_postings(struct scope *scope, struct segments segments, const c
         for (terms_open(&terms, scope->txn, &segments.items[i], buffer_span(&finder.prefix));
              scope_goes_on(scope) && terms_next(&terms);) {
             if ((!field || span_equal(term_word_field(terms.term), buffer_span(&finder.field))) &&
-                (!word->has_mask || mask_matches(word->text, term_word(terms.term))))
+                (!word->has_mask || may_stand_for(&finder, term_word(terms.term))))
                 note_postings(&finder, &terms, i);
         }
     }
     keyset_free(&finder.expansions);
     buffer_free(&finder.field);
     buffer_free(&finder.prefix);
+    return finder.is_exact;
 }
 
 struct phrase {
@@ -155,16 +167,17 @@ static void collect_phrases(struct scope *scope, const struct criterion *criteri
     free(phrase.words);
 }
 
-static void narrow_by_word(struct scope *scope, struct segments segments, const char *field,
+static bool narrow_by_word(struct scope *scope, struct segments segments, const char *field,
                            struct word *word, struct bitset numbers)
 {
     struct bitset having = bitset_new(numbers.word_count * 64);
-    find_postings(scope, segments, field, word, having);
+    bool is_exact = find_postings(scope, segments, field, word, having);
     for (size_t i = 0; i < word->found_count; i++)
         postings_collect(word->found[i].postings, having);
     bitset_and(numbers, having);
     bitset_free(&having);
     scope_check_time(scope);
+    return is_exact;
 }
 
 bool words_narrow(struct scope *scope, struct segments segments, struct criterion *criterion,
@@ -175,12 +188,13 @@ bool words_narrow(struct scope *scope, struct segments segments, struct criterio
         has_mask |= criterion->words[i].has_mask;
     bool is_anchored = criterion->starts_value || criterion->ends_value;
     if (has_mask || criterion->word_count == 1) {
+        bool is_exact = criterion->word_count == 1 && !is_anchored;
         for (size_t i = 0; i < criterion->word_count; i++) {
             if (criterion->word_count == 1 || !is_any_word(&criterion->words[i]))
-                narrow_by_word(scope, segments, criterion->field.name, &criterion->words[i],
-                               numbers);
+                is_exact &= narrow_by_word(scope, segments, criterion->field.name,
+                                           &criterion->words[i], numbers);
         }
-        return criterion->word_count == 1 && !is_anchored;
+        return is_exact;
     }
     struct bitset having = bitset_new(numbers.word_count * 64);
     for (size_t i = 0; i < criterion->word_count; i++)

@@ -49,8 +49,7 @@ static size_t measure_token(struct span rest, enum token_kind *kind)
     }
     if (is_among(first, "=<>")) {
         *kind = TOKEN_COMPARISON;
-        return 1 +
-               (rest.length > 1 && (rest.data[1] == '=' || (first == '<' && rest.data[1] == '>')));
+        return rest.length > 1 && is_among(rest.data[1], first == '<' ? "=>" : "=") ? 2 : 1;
     }
     *kind = first == '('   ? TOKEN_OPEN
             : first == ')' ? TOKEN_CLOSE

@@ -72,12 +72,12 @@ void answer_record(struct exchange *exchange)
 
 static enum status send_records(struct exchange *exchange, struct view *view, struct error *err)
 {
-    const char *source = arguments_text(&exchange->arguments, "source");
+    struct span source = span_of(arguments_text(&exchange->arguments, "source"));
     if (arguments_find(&exchange->arguments, "id"))
         return send_record(exchange, view, err);
     struct buffer query = {0};
-    buffer_add(&query, source ? "garner.source = " : "cql.allRecords = ");
-    cql_add_quoted(&query, span_of(source ? source : "1"));
+    buffer_add(&query, source.length ? "garner.source = " : "cql.allRecords = ");
+    cql_add_quoted(&query, source.length ? source : span_of("1"));
     enum status status = send_hits(exchange, view, buffer_span(&query), err);
     buffer_free(&query);
     return status;
