@@ -46,17 +46,50 @@ static void find_hits(struct view *view, const struct search_request *request,
     arena_adopt(&view->arena, result->numbers.words, free);
     criterion_narrow(scope, result->query.root, whole_log, result->numbers);
     result->total = bitset_count(result->numbers);
-    if (request->limit && request->offset < result->total && !scope->diagnostic.code) {
-        size_t count =
+    if (request->limit && (result->remotes || request->offset < result->total) &&
+        !scope->diagnostic.code)
+        result->count =
             order_hits(scope, &result->query, result->numbers,
                        size_min(request->offset + request->limit, result->total), &result->hits);
-        result->count = count - size_min(count, request->offset);
-        result->hits += count - result->count;
-    }
     result->facets = arena_zeroed(&view->arena, result->facet_names.count, sizeof *result->facets);
     for (size_t i = 0; i < result->facet_names.count && !scope->diagnostic.code; i++)
         result->facets[i] =
             facet_count(scope, result->facet_names.items[i], result->numbers, request->facet_limit);
+}
+
+static void ask_remotes(const struct search_request *request, struct search_result *result)
+{
+    struct scope *scope = &result->scope;
+    struct texts names = split_at_commas(request->remotes, scope->arena);
+    /* A host lets sortKeys replace the query's own sortBy, so it gets all keys or none. */
+    size_t sort_key_count =
+        split_at_commas(request->sort, scope->arena).count ? result->query.sort_key_count : 0;
+    if (names.count)
+        result->remotes = remotes_ask(scope, names, request->query, &result->query, sort_key_count,
+                                      request->limit ? request->offset + request->limit : 0);
+}
+
+static void add_remote_hits(struct search_result *result)
+{
+    remotes_await(result->remotes);
+    if (stop_requested(result->scope.stop))
+        scope_check_time(&result->scope);
+    if (result->scope.diagnostic.code)
+        return;
+    for (size_t i = 0; i < result->remotes->count; i++)
+        result->total += result->remotes->items[i].total;
+    result->count = remotes_merge(&result->scope, result->remotes, &result->query, &result->hits,
+                                  result->count, &result->origins);
+}
+
+static void pass_over(struct search_result *result, size_t offset)
+{
+    size_t passed = size_min(offset, result->count);
+    result->count -= passed;
+    if (result->hits)
+        result->hits += passed;
+    if (result->origins)
+        result->origins += passed;
 }
 
 enum status search(struct view *view, const struct search_request *request,
@@ -79,9 +112,44 @@ enum status search(struct view *view, const struct search_request *request,
         read_fields(result);
     }
     if (!scope->diagnostic.code)
+        ask_remotes(request, result);
+    if (!scope->diagnostic.code)
         find_hits(view, request, result);
+    if (result->remotes)
+        add_remote_hits(result);
+    pass_over(result, request->offset);
     return txn_status(view->txn, err) == STATUS_OK ? diagnostic_status(&scope->diagnostic, err)
                                                    : STATUS_FAILED;
+}
+
+const struct remote_hit *search_remote_hit(const struct search_result *result, size_t place)
+{
+    return result->origins ? result->origins[place] : NULL;
+}
+
+static cJSON *remote_hit_to_json(const struct remote_hit *hit, struct texts chosen)
+{
+    cJSON *json = must_have(cJSON_CreateObject());
+    json_set_text(json, "id", *hit->record.id ? hit->record.id : NULL);
+    json_set_text(json, "host", hit->host);
+    json_set_text(json, "prefix", hit->record.format->prefix);
+    json_set(json, "fields", tuples_to_json(&hit->tuples, chosen));
+    if (!chosen.count)
+        json_set(json, "xml", json_new_text(hit->record.fragment->xml));
+    return json;
+}
+
+static cJSON *remote_to_json(const struct remote *remote)
+{
+    cJSON *json = must_have(cJSON_CreateObject());
+    if (remote->error)
+        json_set_text(json, "total", NULL);
+    else
+        json_set_count(json, "total", remote->total);
+    json_set_text(json, "error", remote->error);
+    if (remote->warning)
+        json_set_text(json, "warning", remote->warning);
+    return json;
 }
 
 static cJSON *facet_to_json(const struct facet *facet)
@@ -104,12 +172,18 @@ cJSON *search_to_json(struct view *view, const struct search_result *result)
     json_set_count(json, "total", result->total);
     cJSON *records = json_array_at(json, "records");
     for (size_t i = 0; i < result->count; i++) {
-        if (record_read(view->txn, result->hits[i].number, &record))
+        const struct remote_hit *remote = search_remote_hit(result, i);
+        if (remote)
+            cJSON_AddItemToArray(records, remote_hit_to_json(remote, result->fields));
+        else if (record_read(view->txn, result->hits[i].number, &record))
             cJSON_AddItemToArray(records, record_to_json(view, &record, result->fields));
     }
     cJSON *facets = json_object_at(json, "facets");
     for (size_t i = 0; i < result->facet_names.count; i++)
         json_set(facets, result->facet_names.items[i], facet_to_json(&result->facets[i]));
+    for (size_t i = 0; result->remotes && i < result->remotes->count; i++)
+        json_set(json_object_at(json, "remotes"), result->remotes->items[i].config->name,
+                 remote_to_json(&result->remotes->items[i]));
     record_free(&record);
     return json;
 }

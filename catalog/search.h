@@ -3,7 +3,7 @@
 
 #include "catalog/look_up.h"
 #include "search/facets.h"
-#include "search/order.h"
+#include "search/remote.h"
 
 enum {
     USUAL_LIMIT = 10,
@@ -33,6 +33,8 @@ struct search_result {
     struct bitset numbers; /* of all local hits */
     struct hit *hits;      /* from the offset on */
     size_t count;
+    struct remotes *remotes;           /* NULL if none was asked */
+    const struct remote_hit **origins; /* for search_remote_hit() */
     struct facet *facets;
     struct texts facet_names; /* as they were asked for */
     struct texts fields;      /* as garner spells them */
@@ -41,6 +43,9 @@ struct search_result {
 /* STATUS_USAGE if the request is refused. */
 enum status search(struct view *view, const struct search_request *request,
                    struct search_result *result, struct error *err);
+
+/* NULL if hits[place] is local. The number of a remote hit names no record. */
+const struct remote_hit *search_remote_hit(const struct search_result *result, size_t place);
 
 /* For the caller to cJSON_Delete(). */
 cJSON *search_to_json(struct view *view, const struct search_result *result);

@@ -151,6 +151,11 @@ const struct set_config *config_set(const struct config *config, const char *spe
     return map_find(config->sets, sizeof(struct set_config), spec);
 }
 
+const struct remote_config *config_remote(const struct config *config, const char *name)
+{
+    return map_find(config->remotes, sizeof(struct remote_config), name);
+}
+
 static void apply(cJSON *object, const cJSON *changes)
 {
     for (const cJSON *change = changes ? changes->child : NULL; change; change = change->next) {

@@ -38,6 +38,13 @@ struct set_config {
     const char *query;
 };
 
+struct remote_config {
+    const char *name, *url, *version, *schema;
+    double timeout;
+    struct texts headers;
+    const char *ca_file;
+};
+
 /* Every member of a map starts with its name. */
 struct config_map {
     void *items;
@@ -55,7 +62,7 @@ struct config {
     const char *log_format;
     struct texts on_failure;
     double query_timeout;
-    struct config_map sources, sets;
+    struct config_map sources, sets, remotes;
 
     cJSON *json; /* as it was written */
     atomic_size_t references;
@@ -85,6 +92,7 @@ const struct source_config *config_source_at(const struct config *config, size_t
 const struct source_config *config_source(const struct config *config, const char *name);
 const struct set_config *config_set_at(const struct config *config, size_t number);
 const struct set_config *config_set(const struct config *config, const char *spec);
+const struct remote_config *config_remote(const struct config *config, const char *name);
 
 /* The saved source of that name, or else the defaults, with the keys of `changes` (which may be
  * NULL) in place of its own. A null in `changes` restores a default. It lives in the arena. */

@@ -70,6 +70,14 @@ static const char *check_log_format(const char *text)
     return unless(text_equal(text, "text") || text_equal(text, "json"), "\"text\" or \"json\"");
 }
 
+static const char *check_sru_version(const char *text)
+{
+    return unless(text_equal(text, "1.1") || text_equal(text, "1.2") || text_equal(text, "2.0"),
+                  "\"1.1\", \"1.2\" or \"2.0\"");
+}
+
+#define REMOTE(member, type)                                                                       \
+    .key = #member, .kind = (type), .offset = offsetof(struct remote_config, member)
 #define SOURCE(member, type)                                                                       \
     .key = #member, .kind = (type), .offset = offsetof(struct source_config, member)
 #define REPOSITORY(member, type)                                                                   \
@@ -130,6 +138,16 @@ static const struct setting set_settings[] = {
     {0},
 };
 
+static const struct setting remote_settings[] = {
+    {REMOTE(url, SETTING_TEXT), .objection = check_url, .is_required = true},
+    {REMOTE(version, SETTING_TEXT), .usual = "1.2", .objection = check_sru_version},
+    {REMOTE(schema, SETTING_TEXT)},
+    {REMOTE(timeout, SETTING_SECONDS), .usual = "5", .least = 0.01, .most = 3600},
+    {REMOTE(headers, SETTING_TEXTS), .objection = check_header},
+    {REMOTE(ca_file, SETTING_TEXT)},
+    {0},
+};
+
 const struct setting config_settings[] = {
     {TOP(repository, SETTING_OBJECT), .members = repository_settings},
     {TOP(listen, SETTING_TEXT), .usual = "127.0.0.1:8080", .objection = check_address},
@@ -138,6 +156,8 @@ const struct setting config_settings[] = {
     {TOP(log_format, SETTING_TEXT), .usual = "text", .objection = check_log_format},
     {TOP(on_failure, SETTING_TEXTS)},
     {TOP(query_timeout, SETTING_SECONDS), .usual = "10", .least = 0.001, .most = 3600},
+    {TOP(remotes, SETTING_MAP), .members = remote_settings,
+     .member_size = sizeof(struct remote_config)},
     {TOP(sets, SETTING_MAP), .members = set_settings, .member_size = sizeof(struct set_config)},
     {TOP(sources, SETTING_MAP), .members = source_settings,
      .member_size = sizeof(struct source_config)},

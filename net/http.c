@@ -152,6 +152,11 @@ void http_client_free(struct http_client *client)
     free(client);
 }
 
+void http_client_limit_time(struct http_client *client, double seconds)
+{
+    client->options.total_seconds = seconds;
+}
+
 bool http_mask_secrets(const struct http_client *client, char *text, size_t length)
 {
     bool is_found = secrets_mask(client->options.url, text, length);

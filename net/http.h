@@ -30,6 +30,9 @@ enum status http_client_new(const struct http_options *options, struct http_clie
                             struct error *err);
 void http_client_free(struct http_client *client); /* accepts NULL */
 
+/* Replaces `total_seconds`, for requests that share one deadline. */
+void http_client_limit_time(struct http_client *client, double seconds);
+
 /* Adds the encoded `query` to the URL, follows redirects, and replaces the content of `reply`.
  * STATUS_OK for a whole reply under any HTTP status; STATUS_FAILED if asking again may help;
  * STATUS_INVALID if it will not; STATUS_INTERRUPTED on request. */

@@ -58,6 +58,9 @@ static void print_result(const cJSON *json, size_t offset, struct texts chosen)
         if (json_text(host, "error"))
             print_notice("the host '%s' failed, so hits may be missing: %s", host->string,
                          json_text(host, "error"));
+        if (json_text(host, "warning"))
+            print_notice("hits from the host '%s' may be missing: %s", host->string,
+                         json_text(host, "warning"));
     }
 }
 
