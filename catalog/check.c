@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/xml/scan.h"
+#include "catalog/check_links.h"
 #include "catalog/write/content.h"
 #include "metamodel/shred.h"
 #include "store/index/term.h"
@@ -66,6 +67,8 @@ static void check_tuples(struct checker *checker, const struct xml_fragment *fra
     bool has_no_more = same == stored->count || is_own_field(stored->items[same].field.name);
     expect(checker, same == fresh->count && has_no_more,
            "its tuples are not those of its fragment");
+    const char *problem = link_tuples_problem(&checker->record, format, fragment);
+    expect(checker, !problem, problem);
 }
 
 static void check_content(struct checker *checker)
@@ -87,6 +90,10 @@ static void check_content(struct checker *checker)
         check_tuples(checker, fragment);
     else
         expect(checker, false, "its fragment is not well-formed");
+    const char *problem = bitset_has(checker->standings[CURRENT_LIVE], version->number)
+                              ? link_targets_problem(checker->view, &checker->record)
+                              : NULL;
+    expect(checker, !problem, problem);
     arena_free(&arena);
 }
 

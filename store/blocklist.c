@@ -59,13 +59,14 @@ static bool is_among_values(const struct tuples *tuples, const struct tuple *wan
     return false;
 }
 
-const struct tuple *blocklist_find(struct txn *txn, const struct tuples *tuples,
+const struct tuple *blocklist_find(struct txn *txn, const struct tuples *tuples, const char *field,
                                    const struct tuples *tolerated)
 {
     for (size_t i = 0; i < tuples->count; i++) {
         const struct tuple *tuple = &tuples->items[i];
-        if (text_equal(tuple->field.name, "identifier") && blocklist_has(txn, tuple->value) &&
-            !is_among_values(tolerated, tuple))
+        if ((text_equal(tuple->field.name, "identifier") ||
+             (field && text_equal(tuple->field.name, field))) &&
+            blocklist_has(txn, tuple->value) && !is_among_values(tolerated, tuple))
             return tuple;
     }
     return NULL;

@@ -14,8 +14,9 @@ void blocklist_lift(struct txn *txn, const char *record);
 bool blocklist_has(struct txn *txn, struct span uri);
 
 /* The first identifier that is blocked and not among the `tolerated` tuples (may be NULL), or NULL.
- */
-const struct tuple *blocklist_find(struct txn *txn, const struct tuples *tuples,
+
+ * `field` is looked at beside `identifier`, and may be NULL. */
+const struct tuple *blocklist_find(struct txn *txn, const struct tuples *tuples, const char *field,
                                    const struct tuples *tolerated);
 
 /* An array of {uri, added, by, record}, sorted by URI, for the caller to cJSON_Delete(). */

@@ -219,12 +219,14 @@ static void follow_change(struct edit *edit, const struct version *changed)
     struct links holders = links_to(&edit->view, &before);
     for (size_t i = 0; i < holders.count; i++) {
         const struct version *holder = &holders.items[i].other;
+        const struct entry *entry = pending(edit, local_name(holder, &edit->view.arena));
         if (!version_is(holder, VERSION_CURATED) ||
-            pending(edit, local_name(holder, &edit->view.arena)))
+            (entry && !version_is(&entry->version, VERSION_TOUCH)))
             continue;
         if (version_is(changed, VERSION_DELETED))
             drop_dead_links(edit, holder);
-        else if (*metamodel_format_for(edit->view.metamodel, holder->prefix)->namespace_uri &&
+        else if (!entry &&
+                 *metamodel_format_for(edit->view.metamodel, holder->prefix)->namespace_uri &&
                  version_is_public(holder))
             edit_set_content(edit,
                              edit_add(edit, touch_of(&edit->view, holder, &edit->batch.arena),

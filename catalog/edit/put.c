@@ -145,7 +145,8 @@ static void check_content(struct put *put, const struct submitted *document)
     if (document == put->updated && record_read(edit->view.txn, put->stored.number, &before))
         record_tuples(edit->view.txn, &before);
     const struct tuple *blocked =
-        blocklist_find(edit->view.txn, &edit->workshop.tuples, &before.tuples);
+        blocklist_find(edit->view.txn, &edit->workshop.tuples,
+                       document->format->documents.blocking_field, &before.tuples);
     if (blocked)
         refuse(put, document, "line %u: %.*s is on the blocklist; see `garner blocklist`",
                tuple_line(document->fragment, blocked), SPAN_ARGS(blocked->value));

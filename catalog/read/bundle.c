@@ -13,6 +13,7 @@ size_t bundle_gather(struct view *view, const struct version *start, struct bund
     int64_t *depths = arena_extend(&view->arena, NULL, 0, sizeof *depths);
     size_t count = 1;
     *numbers = arena_extend(&view->arena, NULL, 0, sizeof **numbers);
+    *depths = 0;
     **numbers = start->number;
     bitset_add(taken, start->number);
     struct version version;

@@ -3,7 +3,6 @@
 #include "catalog/write/parcel.h"
 
 #include "base/memory.h"
-
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
@@ -146,7 +145,9 @@ static const char *find_blocked(struct plan *plan, const struct entry *entry)
     struct tuples *tuples = &plan->committer->workshop.tuples;
     if (!plan->has_blocklist || !tuples_unpack(entry->tuples, entry->xml, tuples))
         return NULL;
-    const struct tuple *blocked = blocklist_find(plan->view.txn, tuples, NULL);
+    const struct format *format = metamodel_format_for(plan->view.metamodel, entry->version.prefix);
+    const struct tuple *blocked =
+        blocklist_find(plan->view.txn, tuples, format->documents.blocking_field, NULL);
     return blocked ? arena_printf(&plan->view.arena, "its identifier %.*s is on the blocklist",
                                   SPAN_ARGS(blocked->value))
                    : NULL;
