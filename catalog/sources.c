@@ -2,6 +2,7 @@
 
 #include "base/date.h"
 #include "base/memory.h"
+#include "base/names.h"
 #include "catalog/audience.h"
 #include "catalog/write/successor.h"
 #include "net/url.h"
@@ -255,6 +256,72 @@ enum status source_save(struct home *home, const char *name, const cJSON *change
                         enum source_expectation expected, struct error *err)
 {
     return home_edit_config(home, apply_change, &(struct change){name, changes, expected}, err);
+}
+
+struct guarded_change {
+    struct change change;
+    const struct actor *actor;
+    struct arena arena;
+};
+
+static const char *origin_of(const char *url, struct arena *arena)
+{
+    return url ? arena_printf(arena, "%.*s %s", (int)strcspn(url, ":"), url, url_host(url, arena))
+               : "";
+}
+
+static enum status apply_guarded_change(void *context, cJSON *json, struct error *err)
+{
+    struct guarded_change *guarded = context;
+    struct change change = guarded->change;
+    struct arena *arena = &guarded->arena;
+    cJSON *changes = json_keep(must_have(cJSON_Duplicate(change.changes, true)), arena);
+    const char *saved = json_text(json_member(json_member(json, "sources"), change.name), "url");
+    const char *url = json_text(changes, "url");
+    if (saved && url && text_equal(url, url_public(saved, arena)))
+        json_remove(changes, "url"); /* sent back as it was shown, without its secrets */
+    if (json_member(changes, "url")) {
+        if (actor_needs(guarded->actor, ROLE_ADMIN, NULL, err) != STATUS_OK)
+            return error_set(err, STATUS_FORBIDDEN, "to set a URL: %s", err->message);
+        if (!json_member(changes, "headers") &&
+            !text_equal(origin_of(saved, arena), origin_of(url, arena)))
+            json_set(changes, "headers", cJSON_CreateNull());
+    }
+    change.changes = changes;
+    return apply_change(&change, json, err);
+}
+
+static enum status refuse_console_settings(const cJSON *changes, struct error *err)
+{
+    struct buffer text = {0};
+    json_write(&text, changes);
+    enum status status = STATUS_OK;
+    if (span_contains(buffer_span(&text), "${") || json_member(changes, "ca_file") ||
+        json_member(changes, "transform"))
+        status = error_set(err, STATUS_FORBIDDEN,
+                           "${VARIABLES}, ca_file and transform reach into the server; set them "
+                           "there, with `garner source set`");
+    else if (span_contains(buffer_span(&text), ": (hidden)\""))
+        status = error_set(err, STATUS_USAGE,
+                           "give each header's value, or leave headers out to keep them");
+    buffer_free(&text);
+    return status;
+}
+
+enum status source_save_as(struct home *home, const struct actor *actor, const char *name,
+                           const cJSON *changes, enum source_expectation expected,
+                           struct error *err)
+{
+    if (!is_plain_name(span_of(name)))
+        return error_set(err, STATUS_USAGE, "the name of a source must be " NAME_RULE);
+    struct guarded_change guarded = {.change = {name, changes, expected}, .actor = actor};
+    enum status status = actor_needs(actor, ROLE_ADMIN, name, err);
+    if (status == STATUS_OK)
+        status = refuse_console_settings(changes, err);
+    if (status == STATUS_OK)
+        status = home_edit_config(home, apply_guarded_change, &guarded, err);
+    arena_free(&guarded.arena);
+    return status;
 }
 
 /* Sets *count to 0 when nothing was left, and then forgets the source. */

@@ -1,8 +1,8 @@
 /* Sources as a whole: their names, their health and when they are due. */
 #pragma once
 
+#include "catalog/rights.h"
 #include "catalog/summary.h"
-#include "catalog/view.h"
 #include "store/harvest_state.h"
 
 /* Those that are configured or have records or runs, sorted; they live in the view's arena. */
@@ -48,3 +48,10 @@ cJSON *rejection_to_json(const struct rejection *rejection);
 
 /* Takes a source out of the configuration, and leaves a tombstone for each of its records. */
 enum status source_remove(struct home *home, const char *name, size_t *deleted, struct error *err);
+
+/* source_save() for someone who is not at the console, and so must not reach the server's files,
+ * its environment or saved secrets. It takes an admin of the source, and of all sources to set a
+ * URL. `${`, ca_file and transform are refused, and saved headers do not follow to another host. */
+enum status source_save_as(struct home *home, const struct actor *actor, const char *name,
+                           const cJSON *changes, enum source_expectation expected,
+                           struct error *err);

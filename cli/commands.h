@@ -24,6 +24,7 @@ extern const struct command source_command;
 extern const struct command status_command;
 extern const struct command undo_command;
 extern const struct command unlink_command;
+extern const struct command user_command;
 extern const struct command vocab_command;
 
 /* A table of sources as source_to_json() gives them. */

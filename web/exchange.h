@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arguments.h"
-#include "catalog/home.h"
+#include "catalog/accounts.h"
 #include "harvester/scheduler.h"
 #include "oai/read_ahead.h"
 
@@ -13,6 +13,7 @@ struct site {
     struct home *home;
     struct scheduler *scheduler;
     struct read_ahead *read_ahead; /* the server's own */
+    struct throttle *throttle;     /* likewise */
     const struct stop *stop;
     const char *address; /* HOST:PORT, as bound */
 };
@@ -28,6 +29,7 @@ struct exchange {
     struct arguments arguments; /* of the query, then of a form */
     struct buffer body;
     const char *captured; /* what the route's '*' stands for, decoded */
+    struct actor actor;   /* under /api/, from the bearer token alone */
 
     unsigned status;
     const char *content_type;

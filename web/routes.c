@@ -3,23 +3,59 @@
 #include "base/escape.h"
 #include "base/gzip.h"
 #include "base/memory.h"
+#include "web/api/api.h"
 
 #include <strings.h>
 
 enum { SMALLEST_COMPRESSED = 256 };
 
 static const struct route routes[] = {
-    {"GET", "/healthz", answer_health},
-    {"GET", "/oai", answer_oai},
-    {"POST", "/oai", answer_oai},
-    {"GET", "/sru", answer_sru},
-    {"POST", "/sru", answer_sru},
-    {"GET", "/api/search", answer_search},
-    {"GET", "/api/records", answer_records},
-    {"GET", "/api/records/*", answer_record},
-    {"GET", "/api/sources", answer_sources},
-    {"GET", "/api/sources/*", answer_source},
-    {"GET", "/api/sources/*/runs", answer_runs},
+    {"GET", "/healthz", ROLE_NONE, answer_health},
+    {"GET", "/oai", ROLE_NONE, answer_oai},
+    {"POST", "/oai", ROLE_NONE, answer_oai},
+    {"GET", "/sru", ROLE_NONE, answer_sru},
+    {"POST", "/sru", ROLE_NONE, answer_sru},
+    {"GET", "/api/openapi.json", ROLE_NONE, answer_openapi},
+    {"GET", "/api/search", ROLE_NONE, answer_search},
+    {"GET", "/api/records", ROLE_NONE, answer_records},
+    {"POST", "/api/records", ROLE_REVIEWER, answer_add_records},
+    {"GET", "/api/records/*", ROLE_NONE, answer_record},
+    {"PUT", "/api/records/*", ROLE_REVIEWER, answer_replace_record},
+    {"PATCH", "/api/records/*", ROLE_REVIEWER, answer_set_properties},
+    {"DELETE", "/api/records/*", ROLE_REVIEWER, answer_delete_record},
+    {"GET", "/api/records/*/links", ROLE_NONE, answer_links},
+    {"POST", "/api/records/*/links", ROLE_REVIEWER, answer_change_link},
+    {"DELETE", "/api/records/*/links", ROLE_REVIEWER, answer_change_link},
+    {"GET", "/api/records/*/history", ROLE_NONE, answer_record_history},
+    {"POST", "/api/records/*/undo", ROLE_EDITOR, answer_undo_record},
+    {"GET", "/api/history", ROLE_READER, answer_history},
+    {"POST", "/api/undo", ROLE_ADMIN, answer_undo_in_bulk},
+    {"GET", "/api/blocklist", ROLE_READER, answer_blocklist},
+    {"POST", "/api/blocklist", ROLE_EDITOR, answer_change_blocklist},
+    {"DELETE", "/api/blocklist", ROLE_EDITOR, answer_change_blocklist},
+    {"GET", "/api/sources", ROLE_NONE, answer_sources},
+    {"POST", "/api/sources", ROLE_ADMIN, answer_add_source},
+    {"GET", "/api/sources/*", ROLE_NONE, answer_source},
+    {"PUT", "/api/sources/*", ROLE_ADMIN, answer_change_source},
+    {"PATCH", "/api/sources/*", ROLE_ADMIN, answer_change_source},
+    {"DELETE", "/api/sources/*", ROLE_ADMIN, answer_remove_source},
+    {"GET", "/api/sources/*/runs", ROLE_NONE, answer_runs},
+    {"POST", "/api/sources/*/harvest", ROLE_EDITOR, answer_harvest},
+    {"DELETE", "/api/sources/*/harvest", ROLE_EDITOR, answer_harvest},
+    {"POST", "/api/sources/*/undo", ROLE_ADMIN, answer_undo_in_bulk},
+    {"GET", "/api/users", ROLE_ADMIN, answer_accounts},
+    {"POST", "/api/users", ROLE_ADMIN, answer_add_account},
+    {"GET", "/api/users/*", ROLE_READER, answer_account},
+    {"PATCH", "/api/users/*", ROLE_ADMIN, answer_change_account},
+    {"DELETE", "/api/users/*", ROLE_ADMIN, answer_remove_account},
+    {"PUT", "/api/users/*/password", ROLE_READER, answer_set_password},
+    {"POST", "/api/users/*/tokens", ROLE_READER, answer_add_token},
+    {"DELETE", "/api/users/*/tokens", ROLE_READER, answer_revoke_token},
+    {"GET", "/api/groups", ROLE_ADMIN, answer_accounts},
+    {"POST", "/api/groups", ROLE_ADMIN, answer_add_account},
+    {"GET", "/api/groups/*", ROLE_ADMIN, answer_account},
+    {"PATCH", "/api/groups/*", ROLE_ADMIN, answer_change_account},
+    {"DELETE", "/api/groups/*", ROLE_ADMIN, answer_remove_account},
 };
 
 static bool matches(struct exchange *exchange, const char *pattern)
@@ -47,7 +83,7 @@ static bool matches(struct exchange *exchange, const char *pattern)
 static bool read_arguments(struct exchange *exchange)
 {
     const char *type = exchange_header(exchange, "content-type");
-    bool is_form = text_equal(exchange->method, "POST") &&
+    bool is_form = text_equal(exchange->method, "POST") && !exchange_is_for_api(exchange) &&
                    (!type || strcasestr(type, "x-www-form-urlencoded"));
     if (is_form && exchange->body.length > LARGEST_FORM) {
         exchange_say(exchange, 413, "The form is over the limit of 128 KiB.");
@@ -61,6 +97,22 @@ static bool read_arguments(struct exchange *exchange)
     return false;
 }
 
+static bool admits(struct exchange *exchange, const struct route *route)
+{
+    if (exchange_is_for_api(exchange) && !api_authenticate(exchange))
+        return false;
+    if (actor_highest_role(&exchange->actor) >= route->least_role)
+        return true;
+    bool is_known = exchange->actor.name != NULL;
+    if (!is_known)
+        exchange_add_header(exchange, "WWW-Authenticate", "Bearer realm=\"garner\"");
+    exchange_say(exchange, is_known ? 403 : 401,
+                 arena_printf(&exchange->arena, "this needs the role %s; %s",
+                              role_names[route->least_role],
+                              is_known ? "ask an admin" : "send Authorization: Bearer TOKEN"));
+    return false;
+}
+
 static void dispatch(struct exchange *exchange)
 {
     const char *allowed = NULL;
@@ -68,7 +120,7 @@ static void dispatch(struct exchange *exchange)
         if (!matches(exchange, route->pattern))
             continue;
         if (text_equal(route->method, exchange->method)) {
-            if (read_arguments(exchange))
+            if (admits(exchange, route) && read_arguments(exchange))
                 route->answer(exchange);
             return;
         }
@@ -110,7 +162,9 @@ void exchange_answer(struct exchange *exchange)
         answer_preflight(exchange);
     else
         dispatch(exchange);
-    exchange_add_header(exchange, "Vary", "Accept-Encoding");
+    exchange_add_header(exchange, "Vary",
+                        exchange_is_for_api(exchange) ? "Accept-Encoding, Authorization"
+                                                      : "Accept-Encoding");
     exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");
     if (exchange->reply.length < SMALLEST_COMPRESSED || !accepts_gzip(exchange))
         return;

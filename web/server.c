@@ -189,6 +189,7 @@ enum status server_start(struct site *site, const char *address, struct server *
     server->site = site;
     server->workers = workers_new();
     site->read_ahead = read_ahead_new(site->home);
+    site->throttle = throttle_new();
     int listener = -1;
     enum status status = listen_on(server, address, &listener, err);
     if (status == STATUS_OK)
@@ -217,5 +218,6 @@ void server_stop(struct server *server)
         MHD_stop_daemon(server->daemon);
     workers_free(server->workers);
     read_ahead_free(server->site->read_ahead);
+    throttle_free(server->site->throttle);
     free(server);
 }

@@ -1,8 +1,6 @@
-/* The routes that read records and sources. */
+/* The routes that search records and read sources. */
 #include "base/memory.h"
 #include "catalog/audience.h"
-#include "catalog/ids.h"
-#include "catalog/record_json.h"
 #include "catalog/search.h"
 #include "catalog/sources.h"
 #include "web/api/api.h"
@@ -47,34 +45,9 @@ void answer_search(struct exchange *exchange)
     api_read(exchange, send_search);
 }
 
-static enum status send_record(struct exchange *exchange, struct view *view, struct error *err)
-{
-    struct record record = {0};
-    if (!record_find(view, api_record_id(exchange), &record) ||
-        !view_may_know(view, &record.version))
-        return error_set(err, STATUS_NOT_FOUND,
-                         "no record has this id; percent-encode it, or give it as ?id=");
-    if (!view_may_read(view, &record.version)) {
-        api_problem(exchange, 410, "the record was deleted");
-        return STATUS_OK;
-    }
-    exchange_add_header(exchange, "ETag",
-                        arena_printf(&exchange->arena, "\"%u\"", record.version.version));
-    api_send(exchange, 200, record_to_json(view, &record, (struct texts){0}));
-    record_free(&record);
-    return STATUS_OK;
-}
-
-void answer_record(struct exchange *exchange)
-{
-    api_read(exchange, send_record);
-}
-
 static enum status send_records(struct exchange *exchange, struct view *view, struct error *err)
 {
     struct span source = span_of(arguments_text(&exchange->arguments, "source"));
-    if (arguments_find(&exchange->arguments, "id"))
-        return send_record(exchange, view, err);
     struct buffer query = {0};
     buffer_add(&query, source.length ? "garner.source = " : "cql.allRecords = ");
     cql_add_quoted(&query, source.length ? source : span_of("1"));
@@ -85,7 +58,10 @@ static enum status send_records(struct exchange *exchange, struct view *view, st
 
 void answer_records(struct exchange *exchange)
 {
-    api_read(exchange, send_records);
+    if (arguments_find(&exchange->arguments, "id"))
+        answer_record(exchange);
+    else
+        api_read(exchange, send_records);
 }
 
 static enum status send_sources(struct exchange *exchange, struct view *view, struct error *err)
