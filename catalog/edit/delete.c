@@ -60,12 +60,11 @@ static void bury(struct edit *edit, const struct version *stored, const char *re
                              json_new_text(span_of(served_id(&edit->view, stored))));
 }
 
-void edit_delete(struct edit *edit, const struct version *stored, cJSON *result)
+void edit_cascade(struct edit *edit, const struct version *stored, cJSON *result)
 {
     struct version *queue = arena_extend(&edit->view.arena, NULL, 0, sizeof *queue);
     size_t count = 1;
     queue[0] = *stored;
-    bury(edit, stored, NULL, result);
     for (size_t next = 0; next < count; next++) {
         struct links links = links_from(&edit->view, &queue[next]);
         for (size_t i = 0; i < links.count; i++) {
@@ -78,6 +77,12 @@ void edit_delete(struct edit *edit, const struct version *stored, cJSON *result)
             queue[count++] = *other;
         }
     }
+}
+
+void edit_delete(struct edit *edit, const struct version *stored, cJSON *result)
+{
+    bury(edit, stored, NULL, result);
+    edit_cascade(edit, stored, result);
 }
 
 enum status curation_delete(struct home *home, const struct actor *actor, const char *id,

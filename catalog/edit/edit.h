@@ -60,6 +60,7 @@ bool edit_remove_link(struct edit *edit, const struct version *from, const struc
 
 /* Deletes a record with what that cascades to, and blocks its URIs. `result` may be NULL. */
 void edit_delete(struct edit *edit, const struct version *stored, cJSON *result);
+void edit_cascade(struct edit *edit, const struct version *stored, cJSON *result);
 void edit_block_uris(struct edit *edit, const struct version *stored, cJSON *result);
 
 /* The relation of this name, if the record can have it; else it fails the edit. */

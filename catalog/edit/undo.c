@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #define UNDONE "an undo"
+#define UNMADE "an undo of its creation"
 
 enum { HARVESTED_AT_ONCE = 4096 };
 
@@ -165,6 +166,10 @@ static void undo_record(struct undo *undo)
         edit_delete(edit, &newest, NULL);
     else
         take_back(undo, &newest, found == PAST_KNOWN ? &past : NULL);
+    if (undo->deleted && version_is(&newest, VERSION_CURATED) && edit->batch.count) {
+        edit->batch.entries->version.reason = UNMADE;
+        edit_cascade(edit, &newest, NULL);
+    }
     for (size_t i = 0; i < edit->batch.count && !undo->restored; i++)
         undo->deleted = i + !version_is(&newest, VERSION_DELETED);
     if (!undo->restored || !version_is(&newest, VERSION_DELETED))
@@ -173,8 +178,9 @@ static void undo_record(struct undo *undo)
     struct version before;
     while (version_read(txn, deletion.previous, &before) && version_is(&before, VERSION_DELETED))
         deletion = before;
-    if (version_is(&deletion, VERSION_BANNED) && deletion.number == deletion.commit &&
-        !text_equal(deletion.reason, UNDONE))
+    bool has_cascaded = version_is(&deletion, VERSION_BANNED) ? !text_equal(deletion.reason, UNDONE)
+                                                              : text_equal(deletion.reason, UNMADE);
+    if (has_cascaded && deletion.number == deletion.commit)
         undo_cascade(undo, &deletion, local_name(&newest, &edit->view.arena));
 }
 

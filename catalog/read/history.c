@@ -179,18 +179,72 @@ cJSON *history_of_record(struct view *view, const struct version *newest, size_t
     return list;
 }
 
+static void add_all_property_changes(struct view *view, cJSON *list, const char *source,
+                                     int64_t since)
+{
+    for (struct scan scan = scan_of(view->txn, TABLE_PROPERTIES, span_of("")); scan_next(&scan);) {
+        if (!span_contains(scan.row.value, "\"changes\""))
+            continue;
+        struct record_key key = {{0}};
+        memcpy(key.bytes, scan.row.key.data, size_min(scan.row.key.length, sizeof key.bytes));
+        cJSON *row = json_parse_object(scan.row.value);
+        struct version version;
+        for (uint32_t number = log_newest_number(view->txn, key);
+             version_read(view->txn, number, &version) && view_is_inside(view, version.source) &&
+             (!source || text_equal(version.source, source));
+             number = version.datestamp > since ? version.previous : 0) {
+            version.datestamp = version.datestamp > since ? version.datestamp : since;
+            add_property_changes(view, list, &version, json_member(row, "changes"));
+        }
+        cJSON_Delete(row);
+    }
+}
+
+struct placed {
+    cJSON *entry;
+    size_t place;
+};
+
+static int compare_newest_first(const void *a, const void *b)
+{
+    const struct placed *one = a;
+    const struct placed *other = b;
+    int order = span_compare(span_of(json_text(other->entry, "time")),
+                             span_of(json_text(one->entry, "time")));
+    return order ? order : (one->place > other->place) - (one->place < other->place);
+}
+
+static void keep_newest(cJSON *list, size_t most)
+{
+    size_t count = (size_t)cJSON_GetArraySize(list);
+    struct placed *entries = must_calloc(count, sizeof *entries);
+    for (size_t i = 0; i < count; i++)
+        entries[i] = (struct placed){cJSON_DetachItemFromArray(list, 0), i};
+    qsort(entries, count, sizeof *entries, compare_newest_first);
+    for (size_t i = 0; i < count; i++) {
+        if (i < most)
+            cJSON_AddItemToArray(list, entries[i].entry);
+        else
+            cJSON_Delete(entries[i].entry);
+    }
+    free(entries);
+}
+
 cJSON *history_of_store(struct view *view, const char *source, int64_t since, size_t most)
 {
     cJSON *list = must_have(cJSON_CreateArray());
     uint32_t first = log_number_at(view->txn, since);
     struct version version;
-    for (uint32_t number = log_end(view->txn); most && number-- > first;) {
+    size_t room = most;
+    add_all_property_changes(view, list, source, since);
+    for (uint32_t number = log_end(view->txn); room && number-- > first;) {
         if (version_read(view->txn, number, &version) && view_is_inside(view, version.source) &&
             (!source || text_equal(version.source, source))) {
             add_version(view, list, &version);
-            most--;
+            room--;
         }
     }
+    keep_newest(list, most);
     return list;
 }
 

@@ -64,3 +64,22 @@ def test_undo_that_hides_one_target_and_deletes_another_leaves_no_dead_link(garn
     garner.json("undo", "--source", "inner", "--to", before, restored=1, deleted=1)
     assert links_in(garner.json("get", outer)["xml"]) == [("{urn:box}holds", hidden)]
     garner.json("check", ok=True)
+
+
+def test_undo_of_a_creation_cascades_and_can_be_undone(garner):
+    ids = put(garner, *ATLAS, resource("shelf", links=[("hasPart", "atlas")]))
+    garner.json("undo", ids["atlas"], "--to", "2020-01-01", deleted=2)
+    assert ids["verdict"] not in live(garner) and not blocked(garner)
+    garner.json("undo", ids["atlas"], "--to-version", 1, restored=2)
+    assert links_in(live(garner)[ids["shelf"]]["xml"]) == [("hasPart", bare(ids["atlas"]))]
+
+
+def test_history_of_the_store_has_changes_of_properties(garner):
+    id = put(garner, resource("a"))["a"]
+    garner.run("put", "--id", id, "--if-version", 1, "--set", "status=draft")
+    history = garner.json("history")["history"]
+    assert [entry["action"] for entry in history] == ["annotated", "created"]
+    assert history[0]["changes"] == [
+        {"field": "property.status", "removed": [], "added": ["draft"]}]
+    garner.json("history", "--source", "other", history=[])
+    garner.json("history", "--since", "2999-01-01", history=[])
