@@ -69,7 +69,7 @@ static void restore(struct undo *undo, const struct version *newest, const struc
 static void take_back(struct undo *undo, const struct version *newest, const struct version *past)
 {
     struct edit *edit = &undo->edit;
-    struct version absent = {.flags = VERSION_DELETED};
+    struct version absent = {.flags = VERSION_DELETED, .sets = "", .attachments = ""};
     bool is_banned = past && version_is(past, VERSION_BANNED);
     if (is_same_state(newest, past ? past : &absent, &edit->view.arena))
         return;
