@@ -23,6 +23,8 @@ extern const struct command serve_command;
 extern const struct command source_command;
 extern const struct command status_command;
 extern const struct command undo_command;
+extern const struct command purge_command;
+extern const struct command compact_command;
 extern const struct command unlink_command;
 extern const struct command user_command;
 extern const struct command vocab_command;

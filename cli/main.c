@@ -12,12 +12,19 @@ enum { EXIT_DONE, EXIT_FAILED, EXIT_WRONG_USAGE, EXIT_PARTIAL };
 enum { KEPT_MEMORY = 64 * 1024 * 1024, LARGEST_HEAP_BLOCK = 32 * 1024 * 1024, MOST_HEAPS = 4 };
 
 const struct command *const commands[] = {
-    &harvest_command, &source_command,  &probe_command,   &rejected_command,
-    &serve_command,   &import_command,  &export_command,  &search_command,
-    &get_command,     &put_command,     &delete_command,  &link_command,
-    &unlink_command,  &history_command, &undo_command,    &blocklist_command,
-    &user_command,    &format_command,  &reindex_command, &vocab_command,
-    &status_command,  &check_command,   &rename_command,  NULL,
+    &harvest_command,   &source_command,
+    &probe_command,     &rejected_command,
+    &serve_command,     &import_command,
+    &export_command,    &search_command,
+    &get_command,       &put_command,
+    &delete_command,    &link_command,
+    &unlink_command,    &history_command,
+    &undo_command,      &purge_command,
+    &blocklist_command, &user_command,
+    &format_command,    &reindex_command,
+    &vocab_command,     &status_command,
+    &check_command,     &compact_command,
+    &rename_command,    NULL,
 };
 
 static struct stop stop;

@@ -114,6 +114,14 @@ cleanup:
     return status;
 }
 
+int64_t config_keep_versions(const struct config *config, const char *source)
+{
+    const cJSON *own = json_member(json_member(config->json, "sources"), source);
+    return cJSON_IsNumber(json_member(own, "keep_versions"))
+               ? config_source(config, source)->keep_versions
+               : config->keep_versions;
+}
+
 const char *config_identifier(const struct config *config)
 {
     return config->repository.identifier ? config->repository.identifier : DEFAULT_IDENTIFIER;

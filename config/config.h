@@ -30,6 +30,7 @@ struct source_config {
     const char *transform;
     bool strict;
     bool published;
+    int64_t keep_versions; /* if given; see config_keep_versions() */
 };
 
 struct set_config {
@@ -62,6 +63,7 @@ struct config {
     const char *log_format;
     struct texts on_failure;
     double query_timeout;
+    int64_t keep_versions;
     struct config_map sources, sets, remotes;
 
     cJSON *json; /* as it was written */
@@ -86,6 +88,9 @@ enum status config_edit(const char *home,
                         void *context, struct error *err);
 
 const char *config_identifier(const struct config *config);
+
+/* The source's own number, or else the general one. */
+int64_t config_keep_versions(const struct config *config, const char *source);
 
 /* NULL past the last, and for an unknown name. */
 const struct source_config *config_source_at(const struct config *config, size_t number);

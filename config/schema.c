@@ -2,7 +2,7 @@
 #include "base/names.h"
 #include "config/setting.h"
 
-enum { DAY = 86400, TEN_YEARS = 3650 * DAY };
+enum { DAY = 86400, TEN_YEARS = 3650 * DAY, MOST_VERSIONS = 1000000 };
 
 static const char *unless(bool is_fine, const char *rule)
 {
@@ -120,6 +120,8 @@ const struct setting source_settings[] = {
      .summary = "reject records that break their definition"},
     {SOURCE(published, SETTING_FLAG), .usual = "true", .option = "published",
      .placeholder = "true|false", .summary = "false holds its records back from the public"},
+    {SOURCE(keep_versions, SETTING_INTEGER), .most = MOST_VERSIONS, .option = "keep-versions",
+     .placeholder = "N", .summary = "how many old versions of a record compact keeps"},
     {0},
 };
 
@@ -158,6 +160,7 @@ const struct setting config_settings[] = {
     {TOP(query_timeout, SETTING_SECONDS), .usual = "10", .least = 0.001, .most = 3600},
     {TOP(remotes, SETTING_MAP), .members = remote_settings,
      .member_size = sizeof(struct remote_config)},
+    {TOP(keep_versions, SETTING_INTEGER), .usual = "5", .most = MOST_VERSIONS},
     {TOP(sets, SETTING_MAP), .members = set_settings, .member_size = sizeof(struct set_config)},
     {TOP(sources, SETTING_MAP), .members = source_settings,
      .member_size = sizeof(struct source_config)},

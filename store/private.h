@@ -35,6 +35,11 @@ struct txn {
 /* Words for an LMDB or system error code, with the next step. */
 enum status store_explain(const struct store *store, int code, struct error *err);
 
+const char *table_name(enum table table);
+
+/* Opens the file again, after another has taken its place. */
+enum status store_reopen(struct store *store, struct error *err);
+
 /* Tells other processes that this one uses the store. False if that is not possible now. */
 bool clock_claim(int clock_file, bool is_exclusive);
 

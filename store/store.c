@@ -22,6 +22,11 @@ static const char *const table_names[TABLE_COUNT] = {
     "sources",      "seen",         "rejected",   "runs",      "definitions",
     "vocabularies", "terms",        "properties", "blocklist", "accounts"};
 
+const char *table_name(enum table table)
+{
+    return table_names[table];
+}
+
 static const char *next_step(int code)
 {
     switch (code) {
@@ -210,6 +215,14 @@ enum status store_open(const char *home, enum store_mode mode, struct store **re
     if (!*result)
         store_close(store);
     return status;
+}
+
+enum status store_reopen(struct store *store, struct error *err)
+{
+    mdb_env_close(store->env);
+    store->env = NULL;
+    int code = open_environment(store, 0);
+    return code ? store_explain(store, code, err) : read_tables(store, err);
 }
 
 void store_close(struct store *store)

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "catalog/write/compact.h"
 #include "catalog/write/reindex.h"
 #include "cli/commands.h"
 #include "web/server.h"
@@ -34,7 +35,22 @@ static void announce(const struct invocation *call, const char *address)
     fflush(stdout);
 }
 
-static void *keep_reindexing(void *context)
+static enum status compact_if_due(const struct site *site)
+{
+    if (!compact_is_due(site->home))
+        return STATUS_OK;
+    struct progress progress = {0};
+    struct compaction job = {.progress = &progress, .stop = site->stop};
+    struct error err;
+    enum status status = compact(site->home, &job, &err);
+    if (status == STATUS_OK)
+        log_event(LOG_INFO, "compact", NULL, "%zu old versions freed", job.versions_freed);
+    else if (status == STATUS_FAILED)
+        log_event(LOG_ERROR, "compact", NULL, "%s", err.message);
+    return status;
+}
+
+static void *keep_up(void *context)
 {
     enum { PAUSE_AFTER_FAILURE = 60 };
     const struct site *site = context;
@@ -45,6 +61,8 @@ static void *keep_reindexing(void *context)
             site->home, &(struct reindexing){.progress = &progress, .stop = site->stop}, &err);
         if (status == STATUS_FAILED)
             log_event(LOG_ERROR, "reindex", NULL, "%s", err.message);
+        if (compact_if_due(site) == STATUS_FAILED)
+            status = STATUS_FAILED;
         pause = status == STATUS_FAILED ? PAUSE_AFTER_FAILURE : 2 * reload_interval;
     }
     return NULL;
@@ -68,8 +86,8 @@ static enum status run(struct invocation *call, struct error *err)
         announce(call, site.address);
         scheduler_start(site.scheduler);
     }
-    pthread_t reindexer;
-    if (status == STATUS_OK && pthread_create(&reindexer, NULL, keep_reindexing, &site) != 0)
+    pthread_t upkeep;
+    if (status == STATUS_OK && pthread_create(&upkeep, NULL, keep_up, &site) != 0)
         out_of_memory();
     while (status == STATUS_OK && stop_sleep(&stop, reload_interval)) {
         home_reload(call->home, atomic_exchange(&reload_is_requested, false));
@@ -77,7 +95,7 @@ static enum status run(struct invocation *call, struct error *err)
     }
     stop.is_requested = true;
     if (status == STATUS_OK)
-        pthread_join(reindexer, NULL);
+        pthread_join(upkeep, NULL);
     server_stop(server);
     scheduler_free(site.scheduler);
     if (status == STATUS_OK)

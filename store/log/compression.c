@@ -119,7 +119,7 @@ void dictionaries_free(struct store *store)
 struct dictionary *dictionary_find(struct txn *txn, const char *source, const char *prefix)
 {
     struct buffer name = {0};
-    buffer_printf(&name, "dictionary/%s/%s", source, prefix);
+    buffer_printf(&name, DICTIONARY_NAME "%s/%s", source, prefix);
     uint64_t id = meta_number(txn, buffer_text(&name));
     buffer_free(&name);
     return dictionary_at(txn, id);
@@ -161,7 +161,7 @@ struct dictionary *dictionary_train(struct store *store, const char *source, con
         struct txn *txn = txn_write(store);
         uint64_t id = meta_next_number(txn, "dictionaries");
         struct number_key key;
-        buffer_printf(&name, "dictionary/%s/%s", source, prefix);
+        buffer_printf(&name, DICTIONARY_NAME "%s/%s", source, prefix);
         table_put(txn, TABLE_DICTIONARIES, number_key(&key, (uint32_t)id), buffer_span(&content));
         meta_set_number(txn, buffer_text(&name), id);
         txn_commit(txn, NULL);

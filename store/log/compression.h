@@ -6,6 +6,9 @@
 /* Lives as long as the store, and serves any thread. */
 struct dictionary;
 
+/* In TABLE_META, with SOURCE/PREFIX after it: the id of the dictionary in use. */
+#define DICTIONARY_NAME "dictionary/"
+
 enum { FEWEST_DICTIONARY_SAMPLES = 256 };
 
 /* NULL if these records have none yet. */
