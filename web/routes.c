@@ -21,7 +21,7 @@ static const struct route routes[] = {
     {"POST", "/api/records", ROLE_REVIEWER, answer_add_records},
     {"GET", "/api/records/*", ROLE_NONE, answer_record},
     {"PUT", "/api/records/*", ROLE_REVIEWER, answer_replace_record},
-    {"PATCH", "/api/records/*", ROLE_REVIEWER, answer_set_properties},
+    {"PATCH", "/api/records/*", ROLE_EDITOR, answer_set_properties},
     {"DELETE", "/api/records/*", ROLE_REVIEWER, answer_delete_record},
     {"GET", "/api/records/*/links", ROLE_NONE, answer_links},
     {"POST", "/api/records/*/links", ROLE_REVIEWER, answer_change_link},
