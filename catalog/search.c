@@ -29,6 +29,9 @@ static void read_order(struct search_result *result, struct texts sort)
         query_add_sort_key(&result->scope, &result->query, span_of(sort.items[i]));
     for (size_t i = 0; i < own.sort_key_count && result->query.sort_key_count < MOST_SORT_KEYS; i++)
         result->query.sort_keys[result->query.sort_key_count++] = own.sort_keys[i];
+    if (sort.count + own.sort_key_count > MOST_SORT_KEYS)
+        diagnose(&result->scope.diagnostic, DIAGNOSTIC_TOO_MANY_SORT_KEYS, 0, span_of("8"),
+                 "there are over %d sort keys", MOST_SORT_KEYS);
 }
 
 static void read_fields(struct search_result *result)

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/names.h"
 #include "web/api/api.h"
+#include "web/pages/page.h"
 
 const char *exchange_header(const struct exchange *exchange, const char *name)
 {
@@ -34,8 +35,12 @@ void exchange_say(struct exchange *exchange, unsigned status, const char *text)
         api_problem(exchange, status, text);
         return;
     }
+    if (exchange->is_for_page) {
+        page_say(exchange, status, text);
+        return;
+    }
     exchange->status = status;
-    exchange->content_type = "text/plain; charset=utf-8";
+    exchange->content_type = TEXT_TYPE;
     exchange->reply.length = 0;
     buffer_printf(&exchange->reply, "%s\n", text);
 }

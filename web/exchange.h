@@ -6,6 +6,9 @@
 #include "harvester/scheduler.h"
 #include "oai/read_ahead.h"
 
+#define HTML_TYPE "text/html; charset=utf-8"
+#define TEXT_TYPE "text/plain; charset=utf-8"
+
 enum { LARGEST_BODY = 16 * 1024 * 1024, LARGEST_FORM = 128 * 1024 };
 
 /* What all requests share. */
@@ -29,7 +32,9 @@ struct exchange {
     struct arguments arguments; /* of the query, then of a form */
     struct buffer body;
     const char *captured; /* what the route's '*' stands for, decoded */
-    struct actor actor;   /* under /api/, from the bearer token alone */
+    struct actor actor;   /* under /api/ from the bearer token alone, for a page from the cookie */
+    const char *route;    /* its pattern; NULL if none fits */
+    bool is_for_page;
 
     unsigned status;
     const char *content_type;
@@ -46,7 +51,7 @@ void exchange_add_header(struct exchange *exchange, const char *name, const char
 bool exchange_is_for_api(const struct exchange *exchange);
 unsigned http_status_of(enum status status);
 
-/* Replaces the reply by a sentence: as plain text, or for the API as a problem. */
+/* Replaces the reply by a sentence: as a page, a problem for the API, or plain text. */
 void exchange_say(struct exchange *exchange, unsigned status, const char *text);
 
 /* Logs a failure of the store or the machine, and answers 500 without its details. */

@@ -4,59 +4,13 @@
 #include "base/gzip.h"
 #include "base/memory.h"
 #include "web/api/api.h"
+#include "web/form.h"
+#include "web/pages/page.h"
+#include "web/pages/session.h"
 
 #include <strings.h>
 
 enum { SMALLEST_COMPRESSED = 256 };
-
-static const struct route routes[] = {
-    {"GET", "/healthz", ROLE_NONE, answer_health},
-    {"GET", "/oai", ROLE_NONE, answer_oai},
-    {"POST", "/oai", ROLE_NONE, answer_oai},
-    {"GET", "/sru", ROLE_NONE, answer_sru},
-    {"POST", "/sru", ROLE_NONE, answer_sru},
-    {"GET", "/api/openapi.json", ROLE_NONE, answer_openapi},
-    {"GET", "/api/search", ROLE_NONE, answer_search},
-    {"GET", "/api/records", ROLE_NONE, answer_records},
-    {"POST", "/api/records", ROLE_REVIEWER, answer_add_records},
-    {"GET", "/api/records/*", ROLE_NONE, answer_record},
-    {"PUT", "/api/records/*", ROLE_REVIEWER, answer_replace_record},
-    {"PATCH", "/api/records/*", ROLE_EDITOR, answer_set_properties},
-    {"DELETE", "/api/records/*", ROLE_REVIEWER, answer_delete_record},
-    {"GET", "/api/records/*/links", ROLE_NONE, answer_links},
-    {"POST", "/api/records/*/links", ROLE_REVIEWER, answer_change_link},
-    {"DELETE", "/api/records/*/links", ROLE_REVIEWER, answer_change_link},
-    {"GET", "/api/records/*/history", ROLE_NONE, answer_record_history},
-    {"POST", "/api/records/*/undo", ROLE_EDITOR, answer_undo_record},
-    {"GET", "/api/history", ROLE_READER, answer_history},
-    {"POST", "/api/undo", ROLE_ADMIN, answer_undo_in_bulk},
-    {"GET", "/api/blocklist", ROLE_READER, answer_blocklist},
-    {"POST", "/api/blocklist", ROLE_EDITOR, answer_change_blocklist},
-    {"DELETE", "/api/blocklist", ROLE_EDITOR, answer_change_blocklist},
-    {"GET", "/api/sources", ROLE_NONE, answer_sources},
-    {"POST", "/api/sources", ROLE_ADMIN, answer_add_source},
-    {"GET", "/api/sources/*", ROLE_NONE, answer_source},
-    {"PUT", "/api/sources/*", ROLE_ADMIN, answer_change_source},
-    {"PATCH", "/api/sources/*", ROLE_ADMIN, answer_change_source},
-    {"DELETE", "/api/sources/*", ROLE_ADMIN, answer_remove_source},
-    {"GET", "/api/sources/*/runs", ROLE_NONE, answer_runs},
-    {"POST", "/api/sources/*/harvest", ROLE_EDITOR, answer_harvest},
-    {"DELETE", "/api/sources/*/harvest", ROLE_EDITOR, answer_harvest},
-    {"POST", "/api/sources/*/undo", ROLE_ADMIN, answer_undo_in_bulk},
-    {"GET", "/api/users", ROLE_ADMIN, answer_accounts},
-    {"POST", "/api/users", ROLE_ADMIN, answer_add_account},
-    {"GET", "/api/users/*", ROLE_READER, answer_account},
-    {"PATCH", "/api/users/*", ROLE_ADMIN, answer_change_account},
-    {"DELETE", "/api/users/*", ROLE_ADMIN, answer_remove_account},
-    {"PUT", "/api/users/*/password", ROLE_READER, answer_set_password},
-    {"POST", "/api/users/*/tokens", ROLE_READER, answer_add_token},
-    {"DELETE", "/api/users/*/tokens", ROLE_READER, answer_revoke_token},
-    {"GET", "/api/groups", ROLE_ADMIN, answer_accounts},
-    {"POST", "/api/groups", ROLE_ADMIN, answer_add_account},
-    {"GET", "/api/groups/*", ROLE_ADMIN, answer_account},
-    {"PATCH", "/api/groups/*", ROLE_ADMIN, answer_change_account},
-    {"DELETE", "/api/groups/*", ROLE_ADMIN, answer_remove_account},
-};
 
 static bool matches(struct exchange *exchange, const char *pattern)
 {
@@ -80,58 +34,91 @@ static bool matches(struct exchange *exchange, const char *pattern)
     return true;
 }
 
-static bool read_arguments(struct exchange *exchange)
+static void refuse_role(struct exchange *exchange, const struct route *route)
 {
-    const char *type = exchange_header(exchange, "content-type");
-    bool is_form = text_equal(exchange->method, "POST") && !exchange_is_for_api(exchange) &&
-                   (!type || strcasestr(type, "x-www-form-urlencoded"));
-    if (is_form && exchange->body.length > LARGEST_FORM) {
-        exchange_say(exchange, 413, "The form is over the limit of 128 KiB.");
-        return false;
-    }
-    if (arguments_parse(&exchange->arguments, span_of(exchange->query), &exchange->arena) &&
-        (!is_form ||
-         arguments_parse(&exchange->arguments, buffer_span(&exchange->body), &exchange->arena)))
-        return true;
-    exchange_say(exchange, 400, "The request is over the limit of 1000 arguments.");
-    return false;
-}
-
-static bool admits(struct exchange *exchange, const struct route *route)
-{
-    if (exchange_is_for_api(exchange) && !api_authenticate(exchange))
-        return false;
-    if (actor_highest_role(&exchange->actor) >= route->least_role)
-        return true;
     bool is_known = exchange->actor.name != NULL;
+    if (!is_known && exchange->is_for_page && text_equal(exchange->method, "GET")) {
+        page_ask_to_sign_in(exchange);
+        return;
+    }
+    const char *remedy = exchange->is_for_page ? "sign in" : "send Authorization: Bearer TOKEN";
     if (!is_known)
         exchange_add_header(exchange, "WWW-Authenticate", "Bearer realm=\"garner\"");
     exchange_say(exchange, is_known ? 403 : 401,
                  arena_printf(&exchange->arena, "this needs the role %s; %s",
-                              role_names[route->least_role],
-                              is_known ? "ask an admin" : "send Authorization: Bearer TOKEN"));
-    return false;
+                              role_names[route->least_role], is_known ? "ask an admin" : remedy));
+}
+
+static void follow(struct exchange *exchange, const struct route *route)
+{
+    if (exchange->is_for_page)
+        session_recognise(exchange);
+    else if (exchange_is_for_api(exchange) && !api_authenticate(exchange))
+        return;
+    if (actor_highest_role(&exchange->actor) < route->least_role)
+        refuse_role(exchange, route);
+    else if (!form_read(exchange))
+        return;
+    else if (exchange->is_for_page && !text_equal(exchange->method, "GET") &&
+             !session_form_is_genuine(exchange))
+        exchange_say(exchange, 403,
+                     "The form has expired, or came from another site. Go back, reload the page "
+                     "and send it again.");
+    else
+        route->answer(exchange);
+}
+
+static const struct route *find_route(struct exchange *exchange, const struct route *route,
+                                      const char **allowed)
+{
+    for (; route->method; route++) {
+        if (!matches(exchange, route->pattern))
+            continue;
+        if (text_equal(route->method, exchange->method))
+            return route;
+        *allowed = *allowed ? arena_printf(&exchange->arena, "%s, %s", *allowed, route->method)
+                            : route->method;
+    }
+    return NULL;
 }
 
 static void dispatch(struct exchange *exchange)
 {
     const char *allowed = NULL;
-    for (const struct route *route = routes; route < routes + COUNT_OF(routes); route++) {
-        if (!matches(exchange, route->pattern))
-            continue;
-        if (text_equal(route->method, exchange->method)) {
-            if (admits(exchange, route) && read_arguments(exchange))
-                route->answer(exchange);
-            return;
-        }
-        allowed = allowed ? arena_printf(&exchange->arena, "%s, %s", allowed, route->method)
-                          : route->method;
+    const struct route *route = find_route(exchange, machine_routes, &allowed);
+    exchange->is_for_page = !route && !allowed && !exchange_is_for_api(exchange);
+    if (exchange->is_for_page)
+        route = find_route(exchange, page_routes, &allowed);
+    exchange->route = route ? route->pattern : NULL;
+    if (route) {
+        follow(exchange, route);
+        return;
     }
     if (allowed)
         exchange_add_header(exchange, "Allow", allowed);
     exchange_say(exchange, allowed ? 405 : 404,
                  allowed ? "This address does not take that method."
                          : "There is nothing at this address.");
+}
+
+/* Pages load their own files alone and run no inline script; all else can run nothing at all. */
+static void add_guarding_headers(struct exchange *exchange)
+{
+    bool is_html = exchange->content_type && text_equal(exchange->content_type, HTML_TYPE);
+    exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");
+    exchange_add_header(exchange, "Content-Security-Policy",
+                        is_html ? "default-src 'none'; style-src 'self'; script-src 'self'; "
+                                  "img-src 'self'; connect-src 'self'; "
+                                  "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+                                : "default-src 'none'; sandbox");
+    if (is_html)
+        exchange_add_header(exchange, "Referrer-Policy", "same-origin");
+    if (exchange->actor.name && !arguments_find(&exchange->reply_headers, "Cache-Control"))
+        exchange_add_header(exchange, "Cache-Control", "no-store");
+    exchange_add_header(exchange, "Vary",
+                        exchange_is_for_api(exchange) ? "Accept-Encoding, Authorization"
+                        : is_html                     ? "Accept-Encoding, Accept, Cookie"
+                                                      : "Accept-Encoding, Accept");
 }
 
 static bool accepts_gzip(const struct exchange *exchange)
@@ -162,10 +149,7 @@ void exchange_answer(struct exchange *exchange)
         answer_preflight(exchange);
     else
         dispatch(exchange);
-    exchange_add_header(exchange, "Vary",
-                        exchange_is_for_api(exchange) ? "Accept-Encoding, Authorization"
-                                                      : "Accept-Encoding");
-    exchange_add_header(exchange, "X-Content-Type-Options", "nosniff");
+    add_guarding_headers(exchange);
     if (exchange->reply.length < SMALLEST_COMPRESSED || !accepts_gzip(exchange))
         return;
     struct buffer compressed = {0};

@@ -10,6 +10,9 @@ struct route {
     void (*answer)(struct exchange *exchange);
 };
 
+/* Each ends with a NULL method. */
+extern const struct route machine_routes[], page_routes[];
+
 void answer_health(struct exchange *exchange);
 void answer_oai(struct exchange *exchange);
 void answer_sru(struct exchange *exchange);

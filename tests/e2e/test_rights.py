@@ -11,7 +11,7 @@ from support.waiting import eventually
 
 ROLES = ["none", "reader", "reviewer", "editor", "admin"]
 ROUTES = [(method, path, role.lower()) for method, path, role in re.findall(
-    r'\{"([A-Z]+)", "(/api/[^"]*)",\s+ROLE_(\w+)', (CHECKOUT / "web/routes.c").read_text())]
+    r'\{"([A-Z]+)", "(/api/[^"]*)",\s+ROLE_(\w+)', (CHECKOUT / "web/machine_routes.c").read_text())]
 
 
 def resource(title):

@@ -1,0 +1,21 @@
+/* The routes for people. Their actor comes from the cookie, and each POST needs the form's token.
+ */
+#include "web/routes.h"
+
+#include "web/pages/pages.h"
+#include "web/pages/session.h"
+
+const struct route page_routes[] = {
+    {"GET", "/", ROLE_NONE, answer_home_page},
+    {"GET", "/search", ROLE_NONE, answer_search_page},
+    {"GET", "/download", ROLE_NONE, answer_download},
+    {"GET", "/record", ROLE_NONE, answer_record_page},
+    {"GET", "/record.xml", ROLE_NONE, answer_record_xml},
+    {"GET", "/browse", ROLE_NONE, answer_browse_page},
+    {"GET", "/oai.xml", ROLE_NONE, answer_oai_text},
+    {"GET", "/static/*", ROLE_NONE, answer_static_file},
+    {"GET", "/signin", ROLE_NONE, answer_sign_in_page},
+    {"POST", "/signin", ROLE_NONE, answer_sign_in},
+    {"POST", "/signout", ROLE_NONE, answer_sign_out},
+    {0},
+};
