@@ -73,7 +73,8 @@ static void add_field(struct web_page *page, const cJSON *field, const cJSON *fi
               : NULL;
     size_t count = 0;
     if (row)
-        json_set_text(row, "label", field_label(field->string, arena));
+        json_set_text(row, "label",
+                      first == field->child ? field_label(field->string, arena) : "Other title");
     for (const cJSON *item = first; item && count++ < MOST_VALUES_SHOWN; item = item->next) {
         cJSON *value = json_add_object(json_array_at(row, "values"));
         const char *link = link_for(item->valuestring, arena);

@@ -171,7 +171,7 @@ static void add_result(struct web_page *page, const struct search_result *result
         json_set_text(failure, "error", json_text(host, "error"));
     }
     json_set_count(values, "total", total);
-    json_set_bool(values, "is_one", total == 1);
+
     json_set_count(values, "first", (number - 1) * PAGE_SIZE + 1);
     json_set_count(values, "page", number);
     json_set_count(values, "pages", total > PAGE_SIZE ? (total + PAGE_SIZE - 1) / PAGE_SIZE : 0);

@@ -55,8 +55,10 @@ static void add_value(const struct context *context, struct span filter, struct 
     span_split(&filter, '|', &path);
     const cJSON *value = look_up(context, path);
     struct span text = span_of(cJSON_GetStringValue(value));
-    if (value && cJSON_IsNumber(value) && span_is(filter, "number")) {
+    if (value && cJSON_IsNumber(value) && filter.length) {
         add_grouped(out, value->valuedouble);
+        if (span_is(filter, "records"))
+            buffer_add(out, value->valuedouble == 1 ? " record" : " records");
     } else if (value && cJSON_IsNumber(value)) {
         buffer_printf(out, "%.15g", value->valuedouble);
     } else if (span_is(filter, "url")) {

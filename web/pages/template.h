@@ -2,7 +2,8 @@
  * is no way to put markup in.
  *
  *   {{a.b}}  {{.}}        a value, looked for in the innermost section first
- *   {{a|filter}}          with `url` (percent-encoded), `number` (1,234), `day` or `time`
+ *   {{a|filter}}          with `url` (percent-encoded), `number` (1,234), `records`, `day` or
+ * `time`
  *   {{#a}} ... {{/a}}     once for each item of a list, or once if it is not empty, false or 0
  *   {{?a}} ... {{/a}}     once if it is so, even for a list
  *   {{^a}} ... {{/a}}     once if it is not
