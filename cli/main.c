@@ -35,6 +35,17 @@ static void on_stop_signal(int number)
     stop.is_requested = true;
 }
 
+/* The store is mapped into memory, so a file that is cut short, or a failing disk, shows as this.
+ */
+static void on_bus_error(int number)
+{
+    static const char message[] = "garner: the store is damaged: its file is cut short or cannot "
+                                  "be read; restore it from a backup\n";
+    (void)number;
+    (void)!write(STDERR_FILENO, message, sizeof message - 1);
+    _exit(EXIT_FAILED);
+}
+
 static void prepare_process(void)
 {
     /* A second signal ends the process at once, which is safe too. */
@@ -43,6 +54,7 @@ static void prepare_process(void)
     sigaction(SIGTERM, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    signal(SIGBUS, on_bus_error);
     /* Each batch needs what the last one freed; fresh pages from the kernel cost far more. */
     mallopt(M_TRIM_THRESHOLD, KEPT_MEMORY);
     mallopt(M_MMAP_THRESHOLD, LARGEST_HEAP_BLOCK);

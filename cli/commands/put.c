@@ -38,7 +38,7 @@ static enum status read_request(struct invocation *call, struct put_request *req
         return error_set(err, STATUS_USAGE,
                          "--id and --if-version go together, so that no edit overwrites another; "
                          "`garner get ID --json` shows the version");
-    if (!path && !(request->id && request->properties->child))
+    if (!path && !(request->id && option_text(call, "set")))
         return error_set(err, STATUS_USAGE,
                          "name a FILE, or --id with --set; see `garner put --help`");
     enum status status =

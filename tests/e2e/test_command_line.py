@@ -121,3 +121,10 @@ def test_no_progress_or_colour_in_a_pipe(garner, partner):
     done = garner.run("harvest", partner.url, "--name", "p")
     assert "25" in done.stdout
     assert not re.search(r"\x1b|/s\b", done.stdout + done.stderr)
+
+
+def test_store_that_is_cut_short_is_named_as_damaged(garner, partner):
+    garner.harvest(partner.url)
+    store, = garner.home.rglob("data.mdb")
+    store.write_bytes(store.read_bytes()[:16384])
+    assert "damaged" in garner.run("export", code=1).stderr
