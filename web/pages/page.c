@@ -76,6 +76,17 @@ void page_answer(struct exchange *exchange, enum status (*make)(struct web_page 
         send_page(exchange, page.values, page.template_name);
 }
 
+enum status page_release_snapshot(struct web_page *page)
+{
+    return view_close(&page->view, &page->err);
+}
+
+void page_renew_snapshot(struct web_page *page)
+{
+    page->view = view_open(page->exchange->site->home);
+    page->view.audience = actor_audience(&page->exchange->actor, &page->exchange->arena);
+}
+
 void page_show(struct web_page *page, const char *template_name, const char *title)
 {
     page->template_name = template_name;

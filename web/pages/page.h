@@ -17,6 +17,10 @@ struct web_page {
 /* Runs `make`, then fills its template into the layout. A failure becomes a page with `err`. */
 void page_answer(struct exchange *exchange, enum status (*make)(struct web_page *page));
 
+/* Around work that writes or waits. What lived in the view is gone; the values stay. */
+enum status page_release_snapshot(struct web_page *page);
+void page_renew_snapshot(struct web_page *page);
+
 void page_show(struct web_page *page, const char *template_name, const char *title);
 
 /* Answers 303. The target is relative to the root, with its arguments encoded. */

@@ -2,6 +2,7 @@
  */
 #include "web/routes.h"
 
+#include "web/pages/dashboard.h"
 #include "web/pages/pages.h"
 #include "web/pages/session.h"
 
@@ -12,6 +13,11 @@ const struct route page_routes[] = {
     {"GET", "/record", ROLE_NONE, answer_record_page},
     {"GET", "/record.xml", ROLE_NONE, answer_record_xml},
     {"GET", "/browse", ROLE_NONE, answer_browse_page},
+    {"GET", "/dashboard", ROLE_NONE, answer_dashboard_page},
+    {"GET", "/source", ROLE_NONE, answer_source_page},
+    {"POST", "/source", ROLE_EDITOR, answer_source_action},
+    {"GET", "/add-source", ROLE_ADMIN, answer_add_source_page},
+    {"POST", "/add-source", ROLE_ADMIN, answer_add_source_form},
     {"GET", "/oai.xml", ROLE_NONE, answer_oai_text},
     {"GET", "/static/*", ROLE_NONE, answer_static_file},
     {"GET", "/signin", ROLE_NONE, answer_sign_in_page},
