@@ -1,11 +1,12 @@
-"""`make demo`: harvests a partner and serves the result until Ctrl-C, which removes all of it.
+"""`make demo`: harvests partners and serves the result until Ctrl-C, which removes all of it.
 
 usage: python3 -m examples.demo GARNER [URL]
 
-With no URL, the partner is a second garner that holds the sample records.
+With no URL, it starts three sample partners on loopback, and adds curated documents.
 """
 import json
 import os
+import secrets
 import shlex
 import signal
 import socket
@@ -17,9 +18,14 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from . import sample_records
+from . import sample_partners, sample_records
 
-SOURCE = "partner"
+ADMIN = "demo"
+SAMPLE_SETTINGS = {
+    "repository": {"name": "Coastal Research Gateway"},
+    "sets": {"tides": {"name": "Tides and floods",
+                       "query": 'title any "tidal surges flood dike"'}},
+}
 
 
 def free_port(preferred: int) -> int:
@@ -36,13 +42,21 @@ class Garner:
 
     def __init__(self, binary: str, home: Path, cleanup: ExitStack) -> None:
         self.command, self.cleanup = [binary, "--home", str(home)], cleanup
+        self.home = home
+        home.mkdir()
+
+    def run(self, *words: str, given: str = "") -> None:
+        done = subprocess.run([*self.command, *words], input=given, encoding="utf-8",
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        if done.returncode != 0:
+            sys.exit(f"demo: garner {shlex.join(words)} failed:\n{done.stdout}")
 
     def start(self, *words: str, stdout: int | None = None) -> subprocess.Popen[bytes]:
         child = self.cleanup.enter_context(subprocess.Popen([*self.command, *words], stdout=stdout))
         self.cleanup.callback(child.terminate)
         return child
 
-    def serve(self, preferred_port: int = 0) -> tuple[str, subprocess.Popen[bytes]]:
+    def serve(self, preferred_port: int) -> tuple[str, subprocess.Popen[bytes]]:
         """Return the server's address once it answers, and its process."""
         port = free_port(preferred_port)
         server = self.start("serve", "--listen", f"127.0.0.1:{port}", stdout=subprocess.DEVNULL)
@@ -60,39 +74,59 @@ class Garner:
         return dict(json.loads(line)) if line else None
 
 
-def start_sample_partner(partner: Garner) -> str:
-    print("Starting a sample partner: a second garner, with generated records.", flush=True)
-    subprocess.run([*partner.command, "import", "-", "--source", "library"], check=True,
-                   input=sample_records.response(), stdout=subprocess.DEVNULL)
+def gather_samples(gateway: Garner) -> str:
+    """Harvest the sample partners and curate; return the name of one source."""
+    print("Harvesting three sample partners; the archive is faulty on purpose.", flush=True)
     # A proxy that the environment names could not reach this machine's loopback.
     os.environ["no_proxy"] = "127.0.0.1"
-    return partner.serve()[0] + "/oai"
+    (gateway.home / "garner.json").write_text(json.dumps(SAMPLE_SETTINGS, indent=2))
+    gateway.run("vocab", "import", "-", "--name", sample_records.SCHEME,
+                given=sample_records.classification())
+    partners = sample_partners.create()
+    for partner in partners:
+        gateway.cleanup.enter_context(partner.serving())
+        gateway.start("harvest", partner.url, "--name", partner.name, "--prefix", partner.prefix,
+                      "--every", "1h").wait()
+    gateway.run("put", str(Path(__file__).with_name("course.xml")))
+    return partners[0].name
 
 
-def print_invitation(gateway: Garner, base: str, record_id: str) -> None:
-    print("\nThe gateway is up. Try:")
-    for query in ("Identify", "ListSets", "ListRecords&metadataPrefix=oai_dc",
-                  f"ListIdentifiers&metadataPrefix=oai_dc&set={SOURCE}",
+def gather_from(gateway: Garner, url: str) -> str:
+    print("Harvesting the partner.", flush=True)
+    gateway.start("harvest", url, "--name", "partner").wait()
+    return "partner"
+
+
+def add_admin(gateway: Garner) -> str:
+    password = secrets.token_hex(6)
+    gateway.run("user", "add", ADMIN, "--role", "admin")
+    gateway.run("user", "passwd", ADMIN, given=password + "\n")
+    return password
+
+
+def print_invitation(gateway: Garner, base: str, source: str, record_id: str) -> None:
+    password = add_admin(gateway)
+    print("\nThe gateway is up. What a harvester asks:")
+    for query in ("Identify", "ListSets", f"ListRecords&metadataPrefix=oai_dc&set={source}",
                   f"GetRecord&metadataPrefix=oai_dc&identifier={quote(record_id, safe=':/')}"):
         print(f"  {base}/oai?verb={query}")
-    print("\nOr, in another terminal:")
-    for words in (["status"], ["get", record_id], ["harvest", SOURCE]):
+    print("\nIn another terminal:")
+    for words in (["status"], ["get", record_id], ["harvest", source]):
         print(" ", shlex.join(gateway.command + words))
+    print(f"\nOpen the home page, and sign in as {ADMIN} with the password {password}\n  {base}/")
     print("\nCtrl-C ends the demo and removes its data.", flush=True)
 
 
 def main(binary: str, url: str | None = None) -> None:
     with ExitStack() as cleanup:
         work = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="garner-demo-")))
-        url = url or start_sample_partner(Garner(binary, work / "partner", cleanup))
         gateway = Garner(binary, work / "gateway", cleanup)
-        print("Harvesting the partner.", flush=True)
-        gateway.start("harvest", url, "--name", SOURCE).wait()
+        source = gather_from(gateway, url) if url else gather_samples(gateway)
         # A harvest that failed midway still leaves something to show.
         if not (record := gateway.first_record()):
             sys.exit("demo: the harvest brought no records, so there is nothing to serve")
         base, server = gateway.serve(preferred_port=8080)
-        print_invitation(gateway, base, str(record["id"]))
+        print_invitation(gateway, base, source, str(record["id"]))
         if server.wait() != 0:
             sys.exit("demo: the server failed; see the message above")
 

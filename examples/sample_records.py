@@ -1,17 +1,17 @@
-"""Prints the catalogue of a fictional coastal research library as a saved OAI-PMH response.
-
-usage: python3 -m examples.sample_records | garner import - --source library
+"""Sample works on coastal research, in three formats, and a classification of their topics.
 
 The records are generated from a fixed seed. No work or institution in them exists.
 """
 import itertools
 import random
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 OAI = "http://www.openarchives.org/OAI/2.0/"
+MARC = "http://www.loc.gov/MARC21/slim"
+DATACITE = "http://datacite.org/schema/kernel-4"
+SCHEME = "topics"
 TOPICS = {
     "Oceanography": ["tidal mixing", "storm surges", "sediment transport", "sea level rise"],
     "Ecology": ["seagrass meadows", "migrating waders", "salt marsh plants", "oyster reefs"],
@@ -41,11 +41,29 @@ RIGHTS = ["CC BY 4.0", "CC BY-SA 4.0", "CC0 1.0", "All rights reserved"]
 class Work:
     sets: list[str]
     fields: dict[str, list[str]]  # by Dublin Core element
+    notation: str  # in the classification
+
+
+def notation_of(field: str, topic: str) -> str:
+    return f"{list(TOPICS).index(field) + 1}.{TOPICS[field].index(topic) + 1}"
+
+
+def classification() -> str:
+    """The topics beneath their fields, as CSV."""
+    rows = ["notation,label,parent"]
+    for number, (field, topics) in enumerate(TOPICS.items(), 1):
+        rows.append(f"{number},{field},")
+        rows += [f"{notation_of(field, topic)},{capitalised(topic)},{number}" for topic in topics]
+    return "\n".join(rows) + "\n"
+
+
+def capitalised(words: str) -> str:
+    return words[0].upper() + words[1:]
 
 
 def work(chance: random.Random, number: int, field: str, topic: str, place: str, kind: str) -> Work:
     year, years = chance.randint(1995, 2025), chance.randint(5, 60)
-    heading = topic[0].upper() + topic[1:]
+    heading = capitalised(topic)
     title = chance.choice(TITLES[kind]).format(Topic=heading, topic=topic, place=place, year=year,
                                                years=years, start=year - years)
     abstract = (f"This {TYPES[kind].lower()} covers {topic} in {place} over {years} years, "
@@ -53,13 +71,14 @@ def work(chance: random.Random, number: int, field: str, topic: str, place: str,
     return Work([kind, f"subjects:{field.lower()}"], {
         "title": [title], "creator": chance.sample(GROUPS, chance.randint(1, 2)),
         "subject": [field, heading], "description": [abstract],
-        "publisher": ["Example Coastal Library"], "date": [f"{year}-{chance.randint(1, 12):02}"],
+        "publisher": ["Example Coastal Press"], "date": [f"{year}-{chance.randint(1, 12):02}"],
         "type": [TYPES[kind]], "format": ["text/csv" if kind == "datasets" else "application/pdf"],
-        "identifier": [f"https://library.example.org/item/{number}"], "language": ["en"],
-        "coverage": [place.removeprefix("the ")], "rights": [chance.choice(RIGHTS)]})
+        "identifier": [f"https://example.org/item/{number}"], "language": ["en"],
+        "coverage": [place.removeprefix("the ")], "rights": [chance.choice(RIGHTS)]},
+        notation_of(field, topic))
 
 
-def works(count: int = 360) -> Iterator[Work]:
+def works(count: int = 480) -> Iterator[Work]:
     chance = random.Random(1)
     themes = [(field, topic, place, kind) for field, topics in TOPICS.items()
               for topic, place, kind in itertools.product(topics, PLACES, TITLES)]
@@ -67,23 +86,52 @@ def works(count: int = 360) -> Iterator[Work]:
         yield work(chance, number, *theme)
 
 
-def record(number: int, item: Work) -> str:
-    sets = "".join(f"<setSpec>{spec}</setSpec>" for spec in item.sets)
-    elements = "".join(f"\n  <dc:{name}>{escape(value)}</dc:{name}>"
-                       for name, values in item.fields.items() for value in values)
-    return (f"<record><header><identifier>oai:library.example.org:{number}</identifier>"
-            f"<datestamp>2026-01-01</datestamp>{sets}</header><metadata>\n"
-            f'<oai_dc:dc xmlns:oai_dc="{OAI}oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/">'
-            f"{elements}\n</oai_dc:dc></metadata></record>\n")
+def elements(pattern: str, values: list[str]) -> str:
+    return "".join("\n  " + pattern.format(escape(value)) for value in values)
 
 
-def response() -> bytes:
-    records = "".join(itertools.starmap(record, enumerate(works(), 1)))
-    return (f'<?xml version="1.0" encoding="UTF-8"?>\n<OAI-PMH xmlns="{OAI}">\n'
-            "<responseDate>2026-01-01T00:00:00Z</responseDate>\n"
-            '<request verb="ListRecords" metadataPrefix="oai_dc">https://library.example.org/oai'
-            f"</request>\n<ListRecords>\n{records}</ListRecords>\n</OAI-PMH>\n").encode()
+def as_dublin_core(item: Work) -> str:
+    body = "".join(elements(f"<dc:{name}>{{}}</dc:{name}>", values)
+                   for name, values in item.fields.items())
+    return (f'<oai_dc:dc xmlns:oai_dc="{OAI}oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/">'
+            f"{body}\n</oai_dc:dc>")
 
 
-if __name__ == "__main__":
-    sys.stdout.buffer.write(response())
+def as_marc(item: Work) -> str:
+    def datafields(tag: str, code: str, values: list[str], more: str = "") -> str:
+        return elements(f'<datafield tag="{tag}" ind1=" " ind2=" "><subfield code="{code}">{{}}'
+                        f"</subfield>{more}</datafield>", values)
+    fields = item.fields
+    year = f'<subfield code="c">{fields["date"][0][:4]}</subfield>'
+    return "".join([
+        f'<record xmlns="{MARC}">\n  <leader>00000nam a2200000 c 4500</leader>',
+        datafields("041", "a", fields["language"]),
+        datafields("084", "a", [item.notation], f'<subfield code="2">{SCHEME}</subfield>'),
+        datafields("110", "a", fields["creator"][:1]), datafields("245", "a", fields["title"]),
+        datafields("264", "b", fields["publisher"], year),
+        datafields("520", "a", fields["description"]), datafields("650", "a", fields["subject"]),
+        datafields("651", "a", fields["coverage"]), datafields("655", "a", fields["type"]),
+        datafields("710", "a", fields["creator"][1:]), datafields("856", "u", fields["identifier"]),
+        "\n</record>"])
+
+
+def as_datacite(item: Work) -> str:
+    def group(name: str, pattern: str, values: list[str]) -> str:
+        return f"\n  <{name}>{elements('  ' + pattern, values)}\n  </{name}>"
+    fields = item.fields
+    address = fields["identifier"][0]
+    return "".join([
+        f'<resource xmlns="{DATACITE}">',
+        elements('<identifier identifierType="URL">{}</identifier>', [address]),
+        group("creators", "<creator><creatorName>{}</creatorName></creator>", fields["creator"]),
+        group("titles", "<title>{}</title>", fields["title"]),
+        elements("<publisher>{}</publisher>", fields["publisher"]),
+        elements("<publicationYear>{}</publicationYear>", [fields["date"][0][:4]]),
+        elements('<resourceType resourceTypeGeneral="{}"/>', fields["type"]),
+        group("subjects", f'<subject subjectScheme="{SCHEME}" classificationCode="{item.notation}">'
+              "{}</subject>", fields["subject"][1:]),
+        group("formats", "<format>{}</format>", fields["format"]),
+        group("rightsList", "<rights>{}</rights>", fields["rights"]),
+        group("descriptions", '<description descriptionType="Abstract">{}</description>',
+              fields["description"]),
+        "\n</resource>"])

@@ -10,6 +10,7 @@ import pytest
 
 from support.driver import BINARY, ENV, Child, assert_no_sanitizer_report
 from support.responses import CHECKOUT, validate
+from support.visitor import Visitor
 from support.waiting import PATIENCE, eventually
 
 
@@ -27,6 +28,13 @@ def test_installed_binary_needs_nothing_from_the_checkout(tmp_path, new_garner, 
     assert len(installed.ids()) == 25
 
 
+def assert_shows_the_samples(visitor):
+    for query, total in [("garner.prefix = marcxml", 239), ("garner.prefix = datacite", 121),
+                         ("garner.source = archive", 117), ("link.hasPart = *", 1)]:
+        assert visitor.get("search", q=query).total == total, query
+    assert visitor.get("search", q="garner.set = tides and class.topics = 1").total > 0
+
+
 @pytest.mark.parametrize("own_partner", [False, True])
 def test_demo_prints_working_urls_and_ends_on_ctrl_c(tmp_path, partner, own_partner):
     scratch = tmp_path / "scratch"
@@ -42,6 +50,12 @@ def test_demo_prints_working_urls_and_ends_on_ctrl_c(tmp_path, partner, own_part
             body = build_opener(ProxyHandler({})).open(url, timeout=PATIENCE).read()
             validate(body)
             assert b"<error" not in body, url
+        password, home = re.search(r"password (\w+)\n +(\S+)", demo.output()).groups()
+        visitor = Visitor(home)
+        assert "Sign out demo" in visitor.sign_in("demo", password).text
+        assert f"Search {25 if own_partner else 482} records" in visitor.get("").text
+        if not own_partner:
+            assert_shows_the_samples(visitor)
         os.killpg(demo.pid, signal.SIGINT)
         assert demo.wait(PATIENCE) == 0
     finally:
