@@ -30,6 +30,11 @@ enum status curation_put(struct home *home, const struct actor *actor,
 enum status curation_delete(struct home *home, const struct actor *actor, const char *id,
                             uint32_t if_version, cJSON *result, struct error *err);
 
+/* For source_remove(), whose caller checks the rights: deletes a source's curated documents and
+ * the links to them, but blocks nothing. Adds their number to *deleted. */
+enum status curation_empty_source(struct home *home, const struct actor *actor, const char *source,
+                                  size_t *deleted, struct error *err);
+
 struct link_request {
     const char *from, *relation, *to;
     bool removes;

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/names.h"
 #include "catalog/audience.h"
+#include "catalog/curation.h"
 #include "catalog/write/successor.h"
 #include "net/url.h"
 #include "store/index/postings.h"
@@ -336,6 +337,8 @@ static enum status delete_some(struct home *home, const char *name, size_t *coun
     for (uint32_t number = 0; batch.count < DELETED_AT_ONCE && bitset_next(live, &number) &&
                               version_read(view.txn, number, &version);
          number++) {
+        if (version_is(&version, VERSION_CURATED))
+            continue; /* links lead to these, so they need an edit */
         struct entry entry = tombstone_of(&view, &version, &batch.arena);
         entry.version.reason = "its source was removed";
         batch_add(&batch, &entry);
@@ -352,7 +355,8 @@ static enum status delete_some(struct home *home, const char *name, size_t *coun
     return view_commit(&view, err);
 }
 
-enum status source_remove(struct home *home, const char *name, size_t *deleted, struct error *err)
+enum status source_remove(struct home *home, const struct actor *actor, const char *name,
+                          size_t *deleted, struct error *err)
 {
     struct view view = view_open(home);
     enum status status = source_must_exist(&view, name, err);
@@ -366,6 +370,8 @@ enum status source_remove(struct home *home, const char *name, size_t *deleted, 
     for (size_t count = 1; status == STATUS_OK && count;
          *deleted += status == STATUS_OK ? count : 0)
         status = delete_some(home, name, &count, err);
+    if (status == STATUS_OK)
+        status = curation_empty_source(home, actor, name, deleted, err);
     if (lock >= 0)
         close(lock);
     return status;

@@ -47,7 +47,8 @@ enum status source_must_exist(struct view *view, const char *name, struct error 
 cJSON *rejection_to_json(const struct rejection *rejection);
 
 /* Takes a source out of the configuration, and leaves a tombstone for each of its records. */
-enum status source_remove(struct home *home, const char *name, size_t *deleted, struct error *err);
+enum status source_remove(struct home *home, const struct actor *actor, const char *name,
+                          size_t *deleted, struct error *err);
 
 /* source_save() for someone who is not at the console, and so must not reach the server's files,
  * its environment or saved secrets. It takes an admin of the source, and of all sources to set a

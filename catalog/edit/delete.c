@@ -3,6 +3,8 @@
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
+#include "store/index/postings.h"
+#include "store/index/term.h"
 
 void edit_block_uris(struct edit *edit, const struct version *stored, cJSON *result)
 {
@@ -97,6 +99,26 @@ enum status curation_delete(struct home *home, const struct actor *actor, const 
     if (edit_find_live(&edit, id, if_version, &version) && edit_may_change(&edit, &version))
         edit_delete(&edit, &version, result);
     return edit_commit(&edit, err);
+}
+
+enum status curation_empty_source(struct home *home, const struct actor *actor, const char *source,
+                                  size_t *deleted, struct error *err)
+{
+    struct edit edit = edit_begin(home, actor);
+    struct version version;
+    struct bitset live =
+        index_select(edit.view.txn, CURRENT_LIVE, whole_log, FIELD_SOURCE, span_of(source));
+    for (uint32_t number = 0;
+         bitset_next(live, &number) && version_read(edit.view.txn, number, &version); number++) {
+        if (version_is(&version, VERSION_CURATED))
+            edit_add(&edit, tombstone_of(&edit.view, &version, &edit.batch.arena),
+                     "its source was removed");
+    }
+    bitset_free(&live);
+    size_t count = edit.batch.count;
+    enum status status = edit_commit(&edit, err);
+    *deleted += status == STATUS_OK ? count : 0;
+    return status;
 }
 
 enum status curation_block(struct home *home, const struct actor *actor, const char *uri,

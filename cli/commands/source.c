@@ -171,10 +171,11 @@ static enum status set(struct invocation *call, struct error *err)
 static enum status remove_source(struct invocation *call, struct error *err)
 {
     const char *name = call->words.items[0];
+    struct actor actor = actor_at_the_console(&call->arena);
     size_t deleted;
     enum status status = invocation_open_home(call, STORE_WRITE, err);
     if (status == STATUS_OK)
-        status = source_remove(call->home, name, &deleted, err);
+        status = source_remove(call->home, &actor, name, &deleted, err);
     if (status != STATUS_OK)
         return status == STATUS_NOT_FOUND ? STATUS_USAGE : status;
     cJSON *json = json_keep(must_have(cJSON_CreateObject()), &call->arena);

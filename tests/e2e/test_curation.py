@@ -88,3 +88,13 @@ def test_editors_changes_outlive_a_harvest(garner, partner):
     assert "hasReview" not in record["xml"]
     garner.json("delete", served_id(1), deleted=[served_id(1), verdict], blocked=[])
     garner.json("check", ok=True)
+
+
+def test_removing_a_source_takes_out_the_links_to_its_documents(garner):
+    shelf = put(garner, *ATLAS, options=("--source", "shelf"))
+    holder = put(garner, resource("holder"))["holder"]
+    garner.run("link", holder, "hasPart", shelf["maps"])
+    garner.json("source", "remove", "shelf", deleted=4)
+    assert {id: links_in(record["xml"]) for id, record in live(garner).items()} == {holder: []}
+    assert not blocked(garner)
+    garner.run("check")

@@ -126,3 +126,13 @@ def test_fields_are_judged_by_an_even_sample(garner, admin, partner):
     filled = dict(re.findall(r'<meter aria-label="(\w+)" max="100" value="(\d+)"', page))
     assert (filled["Title"], filled["Rights"], filled["Language"]) == ("100", "25", "0")
     assert "sample of 1,000 of the 2,000" in page
+
+
+def test_progress_and_cancelling(admin, partner):
+    asked, released = partner.hold_page(2)
+    admin.post("/add-source", action="add", name="p", url=partner.url)
+    eventually(asked.is_set, "the harvest reaches the page that is held")
+    admin.await_text("of 25 received", "/dashboard")
+    admin.post("/source", name="p", action="cancel")
+    admin.await_text(">interrupted<")
+    released.set()

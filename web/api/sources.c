@@ -55,7 +55,8 @@ void answer_remove_source(struct exchange *exchange)
     size_t deleted = 0;
     enum status status = actor_needs(&exchange->actor, ROLE_ADMIN, exchange->captured, &err);
     if (status == STATUS_OK)
-        status = source_remove(exchange->site->home, exchange->captured, &deleted, &err);
+        status = source_remove(exchange->site->home, &exchange->actor, exchange->captured, &deleted,
+                               &err);
     cJSON *result = api_object(exchange);
     json_set_text(result, "source", exchange->captured);
     json_set_count(result, "deleted", deleted);
