@@ -98,6 +98,7 @@ def test_approving_withheld_deletions(garner, admin, partner):
     admin.await_text("Harvest now")
     for number in range(5, 300):
         del partner.items[item_id(number)]
+    admin.post("/source", 409, name="p", action="approve")
     admin.post("/source", name="p", action="full")
     admin.await_text("no longer lists 295 records")
     admin.post("/source", name="p", action="approve")

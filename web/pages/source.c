@@ -134,6 +134,12 @@ static const struct action {
     {0},
 };
 
+static bool awaits_approval(struct web_page *page, const char *name)
+{
+    cJSON *state = json_keep(source_state(page->view.txn, name), &page->view.arena);
+    return json_integer(state, "awaiting_approval") > 0;
+}
+
 static enum status give_order(struct web_page *page, const char *name, const char *wanted)
 {
     const struct source_config *source = config_source(page->view.config, name);
@@ -147,6 +153,9 @@ static enum status give_order(struct web_page *page, const char *name, const cha
         return STATUS_FORBIDDEN;
     if (!source || !source->url)
         return error_set(&page->err, STATUS_USAGE, "this source has no URL to harvest from");
+    if (action->order == ORDER_SWEEP_AND_DELETE_ALL && !awaits_approval(page, name))
+        return error_set(&page->err, STATUS_CONFLICT,
+                         "no deletion awaits approval any more; reload the source's page");
     scheduler_order(page->exchange->site->scheduler, name, action->order);
     return STATUS_OK;
 }
