@@ -84,6 +84,7 @@ struct link_type {
 /* Each may be NULL. */
 struct documents {
     const cJSON *types; /* for a root, the letters of its minted ids */
+    const cJSON *forms; /* for a root, the checked form that writes it on a web page */
     const char *id_attribute;
     const char *wrapper;        /* the root around several documents */
     const char *blocking_field; /* its values go on the blocklist when a document is deleted */

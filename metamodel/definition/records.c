@@ -130,11 +130,72 @@ static void compile_link(struct compiler *compiler, const cJSON *json)
     };
 }
 
+static void check_element_path(struct compiler *compiler, const char *path)
+{
+    bool is_fit = *path && path[strlen(path) - 1] != '/';
+    for (struct span rest = span_of(path), step; is_fit && span_split(&rest, '/', &step);)
+        is_fit = step.length && is_letter(*step.data) && is_made_of(step, "_-.");
+    if (!is_fit)
+        compiler_fail(compiler, "in a form, '%s' must be names of elements with '/' between them",
+                      path);
+}
+
+static void check_input(struct compiler *compiler, const cJSON *input)
+{
+    const cJSON *choices = json_member(input, "choices");
+    bool is_fit =
+        json_text(input, "label") && (!choices || (cJSON_IsArray(choices) && choices->child));
+    for (const cJSON *choice = choices ? choices->child : NULL; choice; choice = choice->next)
+        is_fit = is_fit && cJSON_IsString(choice);
+    check_element_path(compiler, input->string);
+    if (compiler_check_keys(compiler, input, "label, choices") && !is_fit)
+        compiler_fail(
+            compiler,
+            "the input '%s' needs a \"label\", and its \"choices\" must be a list of texts",
+            input->string);
+}
+
+static void check_form(struct compiler *compiler, const cJSON *form)
+{
+    const cJSON *inputs = json_member(form, "inputs");
+    bool is_annotation = false;
+    for (size_t i = 0; i < compiler->format->link_count; i++) {
+        const struct link_type *link = &compiler->format->links[i];
+        is_annotation |= link->is_annotation && name_list_has(link->targets, form->string);
+    }
+    if (!compiler_check_keys(compiler, form, "label, author, date, inputs"))
+        return;
+    if (!is_annotation || !json_text(form, "label") || !cJSON_IsObject(inputs) || !inputs->child) {
+        compiler_fail(
+            compiler,
+            "the form '%s' needs a \"label\", \"inputs\", and an annotation link to its root",
+            form->string);
+        return;
+    }
+    if (compiler_text(compiler, form, "author"))
+        check_element_path(compiler, json_text(form, "author"));
+    if (compiler_text(compiler, form, "date"))
+        check_element_path(compiler, json_text(form, "date"));
+    for (const cJSON *input = inputs->child; input; input = input->next)
+        check_input(compiler, input);
+}
+
+static void compile_forms(struct compiler *compiler, const cJSON *forms)
+{
+    compiler->format->documents.forms = forms;
+    if (forms && !cJSON_IsObject(forms))
+        compiler_fail(compiler, "\"forms\" must be an object of root and form");
+    for (const cJSON *form = forms ? forms->child : NULL; form && compiler->status == STATUS_OK;
+         form = form->next)
+        check_form(compiler, form);
+}
+
 static void compile_documents(struct compiler *compiler, const cJSON *json)
 {
     struct documents *documents = &compiler->format->documents;
-    if (!compiler_check_keys(compiler, json, "types, id_attribute, wrapper, blocks"))
+    if (!compiler_check_keys(compiler, json, "types, id_attribute, wrapper, blocks, forms"))
         return;
+    compile_forms(compiler, json_member(json, "forms"));
     documents->types = json_member(json, "types");
     documents->id_attribute = element_name(compiler, json, "id_attribute", NULL);
     documents->wrapper = element_name(compiler, json, "wrapper", NULL);
