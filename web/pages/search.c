@@ -204,6 +204,10 @@ static enum status make_search(struct web_page *page)
     enum status status = search(&page->view, &request, &result, &page->err);
     if (status == STATUS_OK)
         add_result(page, &result, number);
+    size_t total = (size_t)json_integer(page->values, "total");
+    if (total && request.offset >= total)
+        page_redirect(page, "search?%s&page=%zu", asking_without(page, NULL, NULL),
+                      (total + PAGE_SIZE - 1) / PAGE_SIZE);
     if (status != STATUS_USAGE)
         return status;
     page->exchange->status = http_status_of(status);
