@@ -23,7 +23,7 @@ COMPILE = $(CC) -std=c11 -pthread $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) 
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2> /dev/null) -lm
 
-.PHONY: all libraries test-programs test lint bench demo install uninstall clean
+.PHONY: all libraries test-programs test lint bench demo install uninstall deb clean
 all: $(BUILD)/garner
 
 libraries:
@@ -84,12 +84,18 @@ demo:
 	@exec $(PYTHON) -m examples.demo $(BUILD)/garner $${URL:+"$$URL"}
 
 install: all
-	install -D -m 755 $(BUILD)/garner '$(DESTDIR)$(PREFIX)/bin/garner'
-	install -D -m 644 -t '$(DESTDIR)$(PREFIX)/share/doc/garner' README.md LICENSE
-	cp -R docs '$(DESTDIR)$(PREFIX)/share/doc/garner/'
+	packaging/install $(BUILD)/garner '$(DESTDIR)$(PREFIX)'
 
 uninstall:
-	rm -rf '$(DESTDIR)$(PREFIX)/bin/garner' '$(DESTDIR)$(PREFIX)/share/doc/garner'
+	cd '$(DESTDIR)$(PREFIX)' && rm -rf bin/garner share/doc/garner share/man/man1/garner.1 \
+		share/man/man1/garner-*.1 share/bash-completion/completions/garner
+
+# Built apart, with Debian's hardening flags.
+deb:
+	@scripts/packages install build deb
+	@$(MAKE) -s $(PARALLEL) all BUILD=$(BUILD)/deb \
+		CFLAGS='-O2 -flto=auto -fstack-protector-strong -D_FORTIFY_SOURCE=2' LDFLAGS=-Wl,-z,relro,-z,now
+	@packaging/build-deb $(BUILD)/deb/garner $(BUILD)
 
 clean:
 	rm -rf $(BUILD)

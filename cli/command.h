@@ -75,5 +75,12 @@ struct action {
 
 enum status run_action(struct invocation *call, const struct action *actions, struct error *err);
 
+/* Visits every option that help shows for the command; NULL stands for garner itself. */
+typedef void option_visitor(const char *name, const char *placeholder, const char *summary,
+                            const char *usual);
+void visit_options(const struct command *command, option_visitor *visit);
+
+void print_man_page(const struct command *command); /* NULL gives garner(1) */
+void print_completion(void);                        /* the table of packaging/completion.bash */
 void print_overview(void);
 void print_help(const struct command *command);

@@ -3,6 +3,7 @@
 
 #include "cli/output.h"
 
+extern const struct command backup_command;
 extern const struct command blocklist_command;
 extern const struct command check_command;
 extern const struct command delete_command;

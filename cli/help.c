@@ -14,12 +14,19 @@ static void print_option(const char *name, const char *placeholder, const char *
            usual ? " (default " : "", usual ? usual : "", usual ? ")" : "");
 }
 
-static void print_common_options(void)
+void visit_options(const struct command *command, option_visitor *visit)
 {
-    print_option("home", "DIR",
-                 "the home folder (default $GARNER_HOME, else $XDG_DATA_HOME/garner)", NULL);
-    print_option("json", NULL, "print the result as JSON", NULL);
-    print_option("help", NULL, "show help", NULL);
+    for (const struct option_row *row = command ? command->options : NULL; row && row->name; row++)
+        visit(row->name, row->placeholder, row->summary, NULL);
+    for (const struct setting *setting = source_settings;
+         command && command->takes_source_settings && setting->key; setting++)
+        visit(setting->option, setting->placeholder, setting->summary, setting->usual);
+    visit("home", "DIR", "the home folder (default $GARNER_HOME, else $XDG_DATA_HOME/garner)",
+          NULL);
+    visit("json", NULL, "print the result as JSON", NULL);
+    visit("help", NULL, "show help", NULL);
+    if (!command)
+        visit("version", NULL, "show the version", NULL);
 }
 
 void print_overview(void)
@@ -29,8 +36,7 @@ void print_overview(void)
     for (const struct command *const *command = commands; *command; command++)
         printf("  %-11s%s\n", (*command)->name, (*command)->summary);
     puts("\nOptions:");
-    print_common_options();
-    print_option("version", NULL, "show the version", NULL);
+    visit_options(NULL, print_option);
     puts("\nExit codes: 0 done, 1 failed or interrupted, 2 wrong usage or configuration,\n"
          "3 done, but records were rejected or deletions withheld.\n\n"
          "`garner help COMMAND` gives a command's options and an example.");
@@ -46,11 +52,6 @@ void print_help(const struct command *command)
         printf("  garner %s %.*s\n", command->name, SPAN_ARGS(form));
     } while (rest.length);
     puts("\nOptions:");
-    for (const struct option_row *row = command->options; row && row->name; row++)
-        print_option(row->name, row->placeholder, row->summary, NULL);
-    for (const struct setting *setting = source_settings;
-         command->takes_source_settings && setting->key; setting++)
-        print_option(setting->option, setting->placeholder, setting->summary, setting->usual);
-    print_common_options();
+    visit_options(command, print_option);
     printf("\nExample:\n  garner %s\n", command->example);
 }

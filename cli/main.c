@@ -12,19 +12,15 @@ enum { EXIT_DONE, EXIT_FAILED, EXIT_WRONG_USAGE, EXIT_PARTIAL };
 enum { KEPT_MEMORY = 64 * 1024 * 1024, LARGEST_HEAP_BLOCK = 32 * 1024 * 1024, MOST_HEAPS = 4 };
 
 const struct command *const commands[] = {
-    &harvest_command,   &source_command,
-    &probe_command,     &rejected_command,
-    &serve_command,     &import_command,
-    &export_command,    &search_command,
-    &get_command,       &put_command,
-    &delete_command,    &link_command,
-    &unlink_command,    &history_command,
-    &undo_command,      &purge_command,
-    &blocklist_command, &user_command,
-    &format_command,    &reindex_command,
-    &vocab_command,     &status_command,
-    &check_command,     &compact_command,
-    &rename_command,    NULL,
+    &harvest_command,  &source_command,    &probe_command,
+    &rejected_command, &serve_command,     &import_command,
+    &export_command,   &search_command,    &get_command,
+    &put_command,      &delete_command,    &link_command,
+    &unlink_command,   &history_command,   &undo_command,
+    &purge_command,    &blocklist_command, &user_command,
+    &format_command,   &reindex_command,   &vocab_command,
+    &status_command,   &check_command,     &compact_command,
+    &backup_command,   &rename_command,    NULL,
 };
 
 static struct stop stop;
@@ -92,7 +88,11 @@ static enum status run(struct invocation *call, struct error *err)
 {
     if (call->command && !call->wants_help)
         return call->command->run(call, err);
-    if (call->command)
+    if (option_text(call, "man"))
+        print_man_page(call->command);
+    else if (option_text(call, "completion"))
+        print_completion();
+    else if (call->command)
         print_help(call->command);
     else if (option_text(call, "version"))
         puts("garner " GARNER_VERSION);

@@ -5,8 +5,13 @@
 #include "cli/command.h"
 #include "config/setting.h"
 
-static const struct option_row common_options[] = {
-    {"home", "DIR", ""}, {"json", NULL, ""}, {"help", NULL, ""}, {"version", NULL, ""}, {0}};
+static const struct option_row common_options[] = {{"home", "DIR", ""},
+                                                   {"json", NULL, ""},
+                                                   {"help", NULL, ""},
+                                                   {"version", NULL, ""},
+                                                   {"man", NULL, ""},
+                                                   {"completion", NULL, ""},
+                                                   {0}};
 
 struct parser {
     struct invocation *call;
@@ -151,7 +156,8 @@ enum status invocation_parse(struct invocation *call, int count, char **words, s
         else
             status = parse_word(&parser, word, err);
     }
-    call->wants_help |= option_text(call, "help") != NULL;
+    call->wants_help |=
+        option_text(call, "help") || option_text(call, "man") || option_text(call, "completion");
     call->wants_json = option_text(call, "json") != NULL;
     call->home_path = find_home(call);
     if (status != STATUS_OK || call->wants_help || !call->command)

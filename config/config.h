@@ -62,7 +62,8 @@ struct config {
     const char *user_agent;
     const char *log_format;
     struct texts on_failure;
-    double query_timeout;
+    bool access_log;
+    double query_timeout, request_timeout;
     int64_t keep_versions;
     struct config_map sources, sets, remotes;
 

@@ -156,6 +156,8 @@ const struct setting config_settings[] = {
     {TOP(concurrency, SETTING_INTEGER), .usual = "8", .least = 1, .most = 64},
     {TOP(user_agent, SETTING_TEXT)},
     {TOP(log_format, SETTING_TEXT), .usual = "text", .objection = check_log_format},
+    {TOP(access_log, SETTING_FLAG)},
+    {TOP(request_timeout, SETTING_SECONDS), .usual = "60", .least = 0.1, .most = 3600},
     {TOP(on_failure, SETTING_TEXTS)},
     {TOP(query_timeout, SETTING_SECONDS), .usual = "10", .least = 0.001, .most = 3600},
     {TOP(remotes, SETTING_MAP), .members = remote_settings,

@@ -61,9 +61,19 @@ static struct span configured_root(const struct exchange *exchange)
                                                                  : span_of("");
 }
 
+static struct span configured_prefix(const struct exchange *exchange)
+{
+    struct span rest = configured_root(exchange);
+    size_t slashes = 0;
+    while (rest.length && (rest.data[0] != '/' || ++slashes <= strlen("//")))
+        rest = span_from(rest, 1);
+    return rest;
+}
+
 const char *exchange_path_prefix(struct exchange *exchange)
 {
-    struct span prefix = span_of(exchange_header(exchange, "x-forwarded-prefix"));
+    const char *forwarded = exchange_header(exchange, "x-forwarded-prefix");
+    struct span prefix = forwarded ? span_of(forwarded) : configured_prefix(exchange);
     while (prefix.length && prefix.data[prefix.length - 1] == '/')
         prefix.length--;
     bool is_path = prefix.length && prefix.data[0] == '/' && !span_contains(prefix, "//") &&

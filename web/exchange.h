@@ -5,6 +5,7 @@
 #include "catalog/accounts.h"
 #include "harvester/scheduler.h"
 #include "oai/read_ahead.h"
+#include "web/metrics.h"
 
 #define HTML_TYPE "text/html; charset=utf-8"
 #define TEXT_TYPE "text/plain; charset=utf-8"
@@ -17,6 +18,7 @@ struct site {
     struct scheduler *scheduler;
     struct read_ahead *read_ahead; /* the server's own */
     struct throttle *throttle;     /* likewise */
+    struct metrics *metrics;       /* likewise */
     const struct stop *stop;
     const char *address; /* HOST:PORT, as bound */
 };

@@ -3,6 +3,7 @@
 
 const struct route machine_routes[] = {
     {"GET", "/healthz", ROLE_NONE, answer_health},
+    {"GET", "/metrics", ROLE_NONE, answer_metrics},
     {"GET", "/oai", ROLE_NONE, answer_oai},
     {"POST", "/oai", ROLE_NONE, answer_oai},
     {"GET", "/sru", ROLE_NONE, answer_sru},

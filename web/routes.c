@@ -82,6 +82,22 @@ static const struct route *find_route(struct exchange *exchange, const struct ro
     return NULL;
 }
 
+static bool has_route(struct exchange *exchange)
+{
+    const char *allowed = NULL;
+    return find_route(exchange, machine_routes, &allowed) ||
+           find_route(exchange, page_routes, &allowed) || allowed;
+}
+
+/* A proxy may pass its prefix on or strip it. A path that is a route as it stands was stripped. */
+static void drop_path_prefix(struct exchange *exchange)
+{
+    struct span prefix = span_of(exchange_path_prefix(exchange));
+    if (prefix.length && span_starts_with(span_of(exchange->path), prefix) &&
+        exchange->path[prefix.length] == '/' && !has_route(exchange))
+        exchange->path += prefix.length;
+}
+
 static void dispatch(struct exchange *exchange)
 {
     const char *allowed = NULL;
@@ -139,6 +155,7 @@ void exchange_answer(struct exchange *exchange)
 {
     exchange->config = home_config(exchange->site->home);
     exchange->status = 200;
+    drop_path_prefix(exchange);
     if (exchange_is_for_api(exchange) ||
         span_starts_with(span_of(exchange->path), span_of("/sru"))) {
         /* Any site may call: without credentials of its own it gets what the public does. */

@@ -14,6 +14,7 @@ struct route {
 extern const struct route machine_routes[], page_routes[];
 
 void answer_health(struct exchange *exchange);
+void answer_metrics(struct exchange *exchange);
 void answer_oai(struct exchange *exchange);
 void answer_sru(struct exchange *exchange);
 

@@ -1,9 +1,13 @@
 #include "web/server.h"
 
+#include "base/date.h"
+#include "base/log.h"
 #include "base/memory.h"
 #include "config/setting.h"
+#include "web/deadlines.h"
 #include "web/workers.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <microhttpd.h>
 #include <netdb.h>
@@ -16,6 +20,7 @@ struct server {
     struct site *site;
     struct MHD_Daemon *daemon;
     struct workers *workers;
+    struct deadlines *deadlines;
     char address[NI_MAXHOST + NI_MAXSERV + 3];
 };
 
@@ -23,8 +28,27 @@ struct call {
     struct task task; /* first, so that a task is its call */
     struct MHD_Connection *connection;
     enum { CALL_NEW, CALL_RECEIVING, CALL_ANSWERED } stage;
+    const char *method; /* as it was sent */
+    double arrival;     /* of the whole request */
     struct exchange exchange;
 };
+
+static void on_connection(void *context, struct MHD_Connection *connection, void **state,
+                          enum MHD_ConnectionNotificationCode code)
+{
+    struct server *server = context;
+    if (code == MHD_CONNECTION_NOTIFY_STARTED)
+        *state = deadline_add(
+            server->deadlines,
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
+    else
+        deadline_remove(server->deadlines, *state);
+}
+
+static struct deadline *deadline_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
 
 /* The only hook that sees the target before the library decodes it and merges its arguments. */
 static void *on_target(void *context, const char *target, struct MHD_Connection *connection)
@@ -34,6 +58,7 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
     struct exchange *exchange = &call->exchange;
     target = target ? target : "";
     size_t length = strcspn(target, "?");
+    deadline_restart(deadline_of(connection));
     call->connection = connection;
     exchange->site = server->site;
     exchange->path = arena_text(&exchange->arena, (struct span){target, length});
@@ -44,7 +69,9 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
 static void on_completed(void *context, struct MHD_Connection *connection, void **state,
                          enum MHD_RequestTerminationCode code)
 {
-    (void)context, (void)connection, (void)code;
+    (void)context;
+    if (code == MHD_REQUEST_TERMINATED_COMPLETED_OK)
+        deadline_restart(deadline_of(connection));
     struct call *call = *state;
     if (call)
         exchange_free(&call->exchange);
@@ -63,6 +90,29 @@ static enum MHD_Result take_header(void *context, enum MHD_ValueKind kind, const
     return MHD_YES;
 }
 
+static bool is_loopback(const char *address)
+{
+    return text_equal(address, "::1") || span_starts_with(span_of(address), span_of("127.")) ||
+           span_starts_with(span_of(address), span_of("::ffff:127."));
+}
+
+/* Only the last entry is the proxy's own word; the client may have written all the others. */
+static void take_forwarded_client(struct exchange *exchange)
+{
+    const char *list = NULL;
+    for (size_t i = 0; i < exchange->headers.count; i++) {
+        if (span_is(exchange->headers.items[i].name, "x-forwarded-for"))
+            list = exchange->headers.items[i].value.data;
+    }
+    if (!list)
+        return;
+    const char *comma = strrchr(list, ',');
+    const char *last = arena_text(&exchange->arena, span_trim(span_of(comma ? comma + 1 : list)));
+    struct in6_addr parsed;
+    if (inet_pton(AF_INET, last, &parsed) == 1 || inet_pton(AF_INET6, last, &parsed) == 1)
+        exchange->client = last;
+}
+
 static void take_head(struct call *call, const char *method)
 {
     struct exchange *exchange = &call->exchange;
@@ -74,6 +124,30 @@ static void take_head(struct call *call, const char *method)
     exchange->client = arena_strdup(&exchange->arena, client);
     exchange->method = text_equal(method, "HEAD") ? "GET" : method;
     MHD_get_connection_values(call->connection, MHD_HEADER_KIND, take_header, exchange);
+    call->method = method;
+    if (is_loopback(client))
+        take_forwarded_client(exchange);
+}
+
+/* The log leaves out the query and the headers, which is where secrets travel. */
+static void account_for(const struct call *call)
+{
+    const struct exchange *exchange = &call->exchange;
+    double seconds = clock_seconds() - call->arrival;
+    metrics_count(exchange->site->metrics, exchange->route, exchange->status, seconds);
+    if (exchange->config->access_log)
+        log_event(LOG_INFO, "access", NULL, "%s %s %.20s %.700s %u %zu %.1fms", exchange->client,
+                  exchange->actor.name ? exchange->actor.name : "-", call->method, exchange->path,
+                  exchange->status, exchange->reply.length, seconds * 1000);
+}
+
+/* Answers in place of the routes. */
+static void refuse(struct call *call, unsigned status, const char *text)
+{
+    call->exchange.config = home_config(call->exchange.site->home);
+    call->arrival = clock_seconds();
+    exchange_say(&call->exchange, status, text);
+    account_for(call);
 }
 
 static enum MHD_Result send_reply(struct call *call)
@@ -96,6 +170,7 @@ static void run_call(struct task *task)
 {
     struct call *call = (struct call *)task;
     exchange_answer(&call->exchange);
+    account_for(call);
     struct promised_page *promise = call->exchange.promise;
     MHD_resume_connection(call->connection); /* after which the call may be gone */
     if (promise)
@@ -118,7 +193,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         const char *announced = exchange_header(exchange, "content-length");
         if (!announced || strtoull(announced, NULL, 10) <= LARGEST_BODY)
             return MHD_YES;
-        exchange_say(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "The body is over the limit of 16 MiB.");
+        refuse(call, MHD_HTTP_CONTENT_TOO_LARGE, "The body is over the limit of 16 MiB.");
         return send_reply(call);
     }
     if (*upload_size) {
@@ -129,9 +204,11 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     }
     call->stage = CALL_ANSWERED;
     call->task.run = run_call;
+    call->arrival = clock_seconds();
+    deadline_suspend(deadline_of(connection));
     MHD_suspend_connection(connection);
     if (!workers_add(server->workers, &call->task)) {
-        exchange_say(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "The server is stopping.");
+        refuse(call, MHD_HTTP_SERVICE_UNAVAILABLE, "The server is stopping.");
         exchange_add_header(exchange, "Retry-After", "5");
         MHD_resume_connection(connection);
     }
@@ -190,6 +267,8 @@ enum status server_start(struct site *site, const char *address, struct server *
     server->workers = workers_new();
     site->read_ahead = read_ahead_new(site->home);
     site->throttle = throttle_new();
+    site->metrics = metrics_new();
+    server->deadlines = deadlines_new(site->home);
     int listener = -1;
     enum status status = listen_on(server, address, &listener, err);
     if (status == STATUS_OK)
@@ -197,9 +276,9 @@ enum status server_start(struct site *site, const char *address, struct server *
             MHD_USE_INTERNAL_POLLING_THREAD | MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL,
             NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, listener,
             MHD_OPTION_URI_LOG_CALLBACK, on_target, server, MHD_OPTION_NOTIFY_COMPLETED,
-            on_completed, server, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,
-            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
-            MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HEADER_MEMORY,
+            on_completed, server, MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
+            MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
+            (unsigned)IDLE_SECONDS, MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HEADER_MEMORY,
             MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, MHD_OPTION_END);
     if (status == STATUS_OK && !server->daemon)
         status = error_set(err, STATUS_FAILED, "the HTTP server cannot start: %s", strerror(errno));
@@ -219,5 +298,7 @@ void server_stop(struct server *server)
     workers_free(server->workers);
     read_ahead_free(server->site->read_ahead);
     throttle_free(server->site->throttle);
+    metrics_free(server->site->metrics);
+    deadlines_free(server->deadlines);
     free(server);
 }
