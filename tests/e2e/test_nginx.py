@@ -40,7 +40,8 @@ class Visitor:
 
     def open(self, path, form=None, headers=None):
         """Follow redirects, and return the last URL and its text."""
-        request = Request(urljoin(self.root, path), form and urlencode(form).encode(), headers or {})
+        body = form and urlencode(form).encode()
+        request = Request(urljoin(self.root, path), body, headers or {})
         with self.opener.open(request, timeout=PATIENCE) as reply:
             return reply.url, reply.read().decode()
 

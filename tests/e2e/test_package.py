@@ -34,9 +34,10 @@ def assert_man_pages_follow_help(root, garner):
 
 def assert_bash_completes(root):
     script = ('. "$0"; COMP_WORDS=(garner "$@"); COMP_CWORD=$#; _garner; echo "${COMPREPLY[*]}"')
-    for typed, offered in {"ba": "backup", "--home serve harv": "harvest", "--home ": "",
-                           "--home = x harv": "harvest", "source s": "show set",
-                           "source show s": "", "harvest --retr": "--retries --retry-delay"}.items():
+    cases = {"ba": "backup", "--home serve harv": "harvest", "--home = x harv": "harvest",
+             "--home ": "", "source s": "show set", "source show s": "",
+             "harvest --retr": "--retries --retry-delay"}
+    for typed, offered in cases.items():
         assert output("bash", "-c", script, root / "usr/share/bash-completion/completions/garner",
                       *typed.split(" ")).strip() == offered, typed
 
