@@ -20,7 +20,7 @@ def test_put_mints_ids_and_rewrites_references(garner):
 @pytest.mark.parametrize("bad, cause", [
     (resource("bad", links=[("hasPart", "nowhere")]), "nowhere"),
     (resource("bad", links=[("hasReview", "good")]), "peerReview"),
-    ('<learningresource guID="bad"/>', "Missing child")])
+    ('<learningresource guID="bad"/>', "title-is-required")])
 def test_one_bad_document_stores_nothing(garner, bad, cause):
     error = garner.run("put", "-", stdin=bundle(resource("good"), bad), code=1).stderr
     assert "'bad'" in error and "line 3" in error and cause in error

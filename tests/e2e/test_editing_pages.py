@@ -209,3 +209,10 @@ def test_ones_own_password_needs_the_present_one(garner):
     user.post("/password", 200, present=PASSWORD, password=new, again=new)
     user.get("/password", 303)
     user.sign_in("other", PASSWORD, 403).sign_in("other", new).get("/password")
+
+
+def test_a_reviewer_of_one_harvested_source_reviews_its_records(gateway):
+    reviewer = signed_in(gateway, "other", "reviewer", "--source", "p")
+    query = "?id=" + quote(gateway.records()[0]["id"])
+    reviewer.post("/review" + query, **{"input.text": "Sound", "input.rating": "4"})
+    assert "Sound" in Visitor(gateway).get("/record" + query)
