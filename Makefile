@@ -61,8 +61,13 @@ PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc
 SANITIZED := $(BUILD)/sanitized
 SANITIZER_FLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
+build/axe.min.js: scripts/fetch-axe
+	@scripts/fetch-axe $@
+
+# Without axe-core the other tests still run, and those that need it fail.
 test:
 	@scripts/packages install build test
+	-@$(MAKE) -s --no-print-directory build/axe.min.js
 	@$(MAKE) -s $(PARALLEL) test-programs
 	@$(MAKE) -s $(PARALLEL) test-programs BUILD=$(SANITIZED) CFLAGS='$(SANITIZER_FLAGS)'
 	@GARNER=$(SANITIZED)/garner scripts/run-tests $(UNIT_TESTS) $(UNIT_TESTS:$(BUILD)/%=$(SANITIZED)/%)
