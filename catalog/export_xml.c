@@ -2,6 +2,7 @@
 #include "base/date.h"
 #include "base/escape.h"
 #include "catalog/export_forms.h"
+#include "catalog/origin.h"
 #include "reader/file_export.h"
 #include "reader/provenance.h"
 
@@ -41,23 +42,10 @@ static void add_sets(struct buffer *out, struct txn *txn, const struct version *
 
 static void add_origin(struct buffer *out, const struct version *version, bool is_converted)
 {
-    const struct origin *origin = &version->origin;
-    if (!*origin->base_url && !*origin->earlier)
+    if (!origin_is_known(version))
         return;
-    struct date_text harvested = date_format(origin->harvested_at);
-    struct origin_description description = {
-        .harvest_date = span_of(harvested.text),
-        .datestamp = span_of(origin->datestamp),
-        .base_url = span_of(origin->base_url),
-        .identifier = span_of(version->original_id),
-        .namespace_uri = span_of(origin->namespace_uri),
-        .is_altered = is_converted || version_is(version, VERSION_ALTERED),
-    };
     buffer_add(out, "<provenance xmlns=\"" PROVENANCE_NAMESPACE "\">");
-    if (*origin->base_url)
-        provenance_write(out, &description, span_of(origin->earlier));
-    else
-        buffer_add(out, origin->earlier);
+    origin_write(out, version, is_converted);
     buffer_add(out, "</provenance>");
 }
 
