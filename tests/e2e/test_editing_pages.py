@@ -170,6 +170,8 @@ def test_reviews_and_comments_come_from_the_definition(gateway, admin):
         assert all(part in page for part in ("Good & <clear>", "Rating 4", "Thanks", ">other<"))
     own = re.search(r'other</span><a href="./record(\?id=[^"]+)', page)[1]
     assert 'name="status"' not in reviewer.get("/edit" + own)
+    assert "edit?id=" in reviewer.get("/record" + own)
+    assert "edit?id=" not in reviewer.get("/record" + query)
 
 
 @pytest.mark.parametrize("form, complaint", [
