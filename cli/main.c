@@ -31,15 +31,20 @@ static void on_stop_signal(int number)
     stop.is_requested = true;
 }
 
-/* The store is mapped into memory, so a file that is cut short, or a failing disk, shows as this.
- */
-static void on_bus_error(int number)
+static struct sigaction usual_actions[NSIG];
+
+/* The store is mapped into memory, so a file that is cut short, or a failing disk, shows as SIGBUS.
+ * Any other fault outside the store is garner's own, and takes its usual course. */
+static void on_fault(int number)
 {
-    static const char message[] = "garner: the store is damaged: its file is cut short or cannot "
-                                  "be read; restore it from a backup\n";
-    (void)number;
-    (void)!write(STDERR_FILENO, message, sizeof message - 1);
-    _exit(EXIT_FAILED);
+    static const char message[] = "garner: the store is damaged: its file is cut short, "
+                                  "overwritten or unreadable; restore it from a backup\n";
+    if (number == SIGBUS || store_is_following_pages()) {
+        (void)!write(STDERR_FILENO, message, sizeof message - 1);
+        _exit(EXIT_FAILED);
+    }
+    sigaction(number, &usual_actions[number], NULL);
+    raise(number);
 }
 
 static void prepare_process(void)
@@ -50,7 +55,10 @@ static void prepare_process(void)
     sigaction(SIGTERM, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    signal(SIGBUS, on_bus_error);
+    const int faults[] = {SIGBUS, SIGSEGV, SIGABRT};
+    action = (struct sigaction){.sa_handler = on_fault};
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+        sigaction(faults[i], &action, &usual_actions[faults[i]]);
     /* Each batch needs what the last one freed; fresh pages from the kernel cost far more. */
     mallopt(M_TRIM_THRESHOLD, KEPT_MEMORY);
     mallopt(M_MMAP_THRESHOLD, LARGEST_HEAP_BLOCK);

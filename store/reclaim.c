@@ -76,18 +76,6 @@ static struct stretch next_stretch(struct txn *txn, uint32_t first)
     return stretch;
 }
 
-/* A missing block reads as one with no current number. */
-static enum status drop_empty_blocks(struct store *store, struct error *err)
-{
-    struct txn *txn = txn_write(store);
-    for (struct scan scan = scan_of(txn, TABLE_CURRENT, span_of("")); scan_next(&scan);) {
-        struct span maps = scan.row.value;
-        if (maps.length && !maps.data[0] && memcmp(maps.data, maps.data + 1, maps.length - 1) == 0)
-            table_delete(txn, TABLE_CURRENT, scan.row.key);
-    }
-    return txn_commit(txn, err);
-}
-
 enum status segments_compact(struct store *store, const struct stop *stop, size_t *count,
                              struct error *err)
 {
@@ -106,7 +94,7 @@ enum status segments_compact(struct store *store, const struct stop *stop, size_
             return status;
         next = stretch.range.end;
     }
-    return drop_empty_blocks(store, err);
+    return STATUS_OK;
 }
 
 void dictionaries_retire(struct txn *txn, const char *source)

@@ -127,6 +127,17 @@ static enum status create_tables(struct store *store, struct error *err)
     return txn_commit(txn, err);
 }
 
+/* A table whose only page was overwritten could otherwise pass for an empty one. */
+static bool tables_have_their_rows(struct txn *txn)
+{
+    struct row row;
+    for (enum table table = 0; table < TABLE_COUNT; table++) {
+        if (table_count(txn, table) && !table_from(txn, table, span_of(""), &row))
+            return false;
+    }
+    return true;
+}
+
 /* STATUS_NOT_FOUND if the file holds nothing yet. */
 static enum status read_tables(struct store *store, struct error *err)
 {
@@ -146,7 +157,7 @@ static enum status read_tables(struct store *store, struct error *err)
     if (!code)
         code = open_tables(txn, TABLE_META + 1, TABLE_COUNT);
     if (!code && (!format || !table_get(txn, TABLE_META, span_of("key"), &key) ||
-                  key.length != sizeof store->key))
+                  key.length != sizeof store->key || !tables_have_their_rows(txn)))
         code = MDB_CORRUPTED;
     if (!code)
         memcpy(store->key, key.data, key.length);

@@ -25,6 +25,10 @@ void store_close(struct store *store); /* accepts NULL */
  * stays behind the time while any process has stamped a commit but not finished it. */
 int64_t store_settled_time(struct store *store);
 
+/* For a signal handler: true while this thread is within LMDB's tree, whose pages carry no
+ * checksums, so that an overwritten one can lead anywhere. */
+bool store_is_following_pages(void);
+
 struct store_size {
     uint64_t file_bytes, used_bytes;
 };

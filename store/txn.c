@@ -2,7 +2,15 @@
 #include "base/pack.h"
 #include "store/private.h"
 
+#include <signal.h>
 #include <unistd.h>
+
+static _Thread_local volatile sig_atomic_t is_following_pages;
+
+bool store_is_following_pages(void)
+{
+    return is_following_pages;
+}
 
 static bool succeeded(struct txn *txn, int code)
 {
@@ -128,7 +136,14 @@ static bool move(struct txn *txn, enum table table, struct span key, MDB_cursor_
     MDB_cursor *cursor = cursor_of(txn, table);
     MDB_val found_key = value_of(key);
     MDB_val value = {0};
-    if (!cursor || !succeeded(txn, mdb_cursor_get(cursor, &found_key, &value, step)))
+    if (!cursor)
+        return false;
+    is_following_pages = true;
+    int code = mdb_cursor_get(cursor, &found_key, &value, step);
+    is_following_pages = false;
+    if (!code && (!found_key.mv_size || found_key.mv_size > LONGEST_KEY))
+        code = MDB_CORRUPTED;
+    if (!succeeded(txn, code))
         return false;
     *row = (struct row){{found_key.mv_data, found_key.mv_size}, {value.mv_data, value.mv_size}};
     return true;
@@ -160,8 +175,10 @@ static void put(struct txn *txn, enum table table, struct span key, struct span 
     MDB_cursor *cursor = cursor_of(txn, table);
     MDB_val key_bytes = value_of(key);
     MDB_val value_bytes = value_of(value.length ? value : span_of(""));
+    is_following_pages = true;
     if (cursor)
         succeeded(txn, mdb_cursor_put(cursor, &key_bytes, &value_bytes, flags));
+    is_following_pages = false;
 }
 
 void table_put(struct txn *txn, enum table table, struct span key, struct span value)

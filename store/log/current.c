@@ -1,20 +1,42 @@
 #include "store/log/current.h"
 
 #include "base/memory.h"
+#include "base/pack.h"
 
-/* A block holds one bitmap for each standing, in the order of the enum. */
-enum { WORDS = BLOCK_SIZE / 64, STANDINGS = CURRENT_PUBLIC + 1, MAP_BYTES = WORDS * 8 };
+#include <xxhash.h>
 
-static const char *read_block(struct txn *txn, uint32_t block)
+/* A block holds one bitmap for each standing, in the order of the enum, then the hash of each.
+ * Without it, a damaged page here would hide records and give no sign. */
+enum {
+    WORDS = BLOCK_SIZE / 64,
+    STANDINGS = CURRENT_PUBLIC + 1,
+    MAP_BYTES = WORDS * 8,
+    HASH_BYTES = 8,
+    BLOCK_BYTES = STANDINGS * (MAP_BYTES + HASH_BYTES)
+};
+
+static size_t hash_offset(size_t standing)
+{
+    return (size_t)STANDINGS * MAP_BYTES + standing * HASH_BYTES;
+}
+
+static uint64_t hash_of(const char *block, size_t standing)
+{
+    return XXH3_64bits(block + standing * MAP_BYTES, MAP_BYTES);
+}
+
+/* Leaves `words` as they are if the block is not stored. */
+static void read_map(struct txn *txn, size_t block, size_t standing, uint64_t *words, size_t count)
 {
     struct number_key key;
     struct span value;
-    if (!table_get(txn, TABLE_CURRENT, number_key(&key, block), &value))
-        return NULL;
-    if (value.length == (size_t)STANDINGS * MAP_BYTES)
-        return value.data;
-    txn_damaged(txn, "block", block);
-    return NULL;
+    if (!table_get(txn, TABLE_CURRENT, number_key(&key, (uint32_t)block), &value))
+        return;
+    if (value.length == BLOCK_BYTES && unpack_fixed_at(value.data + hash_offset(standing),
+                                                       HASH_BYTES) == hash_of(value.data, standing))
+        memcpy(words, value.data + standing * MAP_BYTES, count * 8);
+    else
+        txn_damaged(txn, "block", (uint32_t)block);
 }
 
 struct bitset current_numbers(struct txn *txn, enum standing standing, struct range range)
@@ -23,12 +45,9 @@ struct bitset current_numbers(struct txn *txn, enum standing standing, struct ra
     struct bitset numbers = bitset_new(end);
     if (range.end < end)
         end = range.end;
-    for (size_t block = range.first / BLOCK_SIZE; block * BLOCK_SIZE < end; block++) {
-        const char *maps = read_block(txn, (uint32_t)block);
-        if (maps)
-            memcpy(numbers.words + block * WORDS, maps + (size_t)standing * MAP_BYTES,
-                   size_min(WORDS, numbers.word_count - block * WORDS) * 8);
-    }
+    for (size_t block = range.first / BLOCK_SIZE; block * BLOCK_SIZE < end; block++)
+        read_map(txn, block, standing, numbers.words + block * WORDS,
+                 size_min(WORDS, numbers.word_count - block * WORDS));
     bitset_keep_range(numbers, range.first, end);
     return numbers;
 }
@@ -42,10 +61,9 @@ static void set_standings(struct current_changes *changes, struct txn *txn, uint
     while (changes->block_count <= block)
         changes->blocks[changes->block_count++] = NULL;
     if (!changes->blocks[block]) {
-        const char *stored = read_block(txn, (uint32_t)block);
-        changes->blocks[block] = must_calloc((size_t)STANDINGS * WORDS, sizeof(uint64_t));
-        if (stored)
-            memcpy(changes->blocks[block], stored, (size_t)STANDINGS * MAP_BYTES);
+        changes->blocks[block] = must_calloc(1, BLOCK_BYTES);
+        for (size_t i = 0; i < STANDINGS; i++)
+            read_map(txn, block, i, changes->blocks[block] + i * WORDS, WORDS);
     }
     for (size_t i = 0; i < STANDINGS; i++) {
         struct bitset map = {changes->blocks[block] + i * WORDS, WORDS};
@@ -70,10 +88,18 @@ void current_write(struct current_changes *changes, struct txn *txn)
 {
     for (size_t block = 0; block < changes->block_count; block++) {
         struct number_key key;
-        if (changes->blocks[block])
-            table_put(txn, TABLE_CURRENT, number_key(&key, (uint32_t)block),
-                      (struct span){(char *)changes->blocks[block], (size_t)STANDINGS * MAP_BYTES});
-        free(changes->blocks[block]);
+        char *bytes = (char *)changes->blocks[block];
+        if (!bytes)
+            continue;
+        for (size_t i = 0; i < STANDINGS; i++)
+            pack_fixed_at(bytes + hash_offset(i), hash_of(bytes, i), HASH_BYTES);
+        struct span name = number_key(&key, (uint32_t)block);
+        /* A missing block reads as one with no current number. */
+        if (bitset_count((struct bitset){changes->blocks[block], WORDS}))
+            table_put(txn, TABLE_CURRENT, name, (struct span){bytes, BLOCK_BYTES});
+        else
+            table_delete(txn, TABLE_CURRENT, name);
+        free(bytes);
     }
     free(changes->blocks);
     *changes = (struct current_changes){0};

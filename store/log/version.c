@@ -84,7 +84,12 @@ void version_keep(struct version *version, struct arena *arena)
 uint32_t log_end(struct txn *txn)
 {
     struct row last;
-    return table_before(txn, TABLE_VERSIONS, span_of(""), &last) ? key_to_number(last.key) + 1 : 1;
+    uint32_t newest =
+        table_before(txn, TABLE_VERSIONS, span_of(""), &last) ? key_to_number(last.key) : 0;
+    /* Or a damaged last page would pass for a shorter log. */
+    if (newest < table_count(txn, TABLE_VERSIONS))
+        txn_damaged(txn, "the log after version", newest);
+    return newest + 1;
 }
 
 uint32_t log_number_at(struct txn *txn, int64_t moment)
