@@ -23,7 +23,7 @@ COMPILE = $(CC) -std=c11 -pthread $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) 
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2> /dev/null) -lm
 
-.PHONY: all libraries test-programs test lint bench demo install uninstall deb clean
+.PHONY: all libraries test-programs test lint fuzz kills bench demo install uninstall deb clean
 all: $(BUILD)/garner
 
 libraries:
@@ -55,6 +55,11 @@ $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(BUILD)/libgarner.a
 
 test-programs: all $(UNIT_TESTS)
 
+# Each tests/fuzz/NAME.c is a libFuzzer target.
+FUZZERS := $(patsubst %.c,%,$(wildcard tests/fuzz/*.c))
+$(FUZZERS:%=$(BUILD)/%): %: %.o $(BUILD)/tests/fuzz/support/fuzz.o $(BUILD)/libgarner.a
+	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LDLIBS)
+
 # The targets below first install packages and then call make again, because this run asked
 # pkg-config before they were there.
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
@@ -75,6 +80,20 @@ test:
 lint:
 	@scripts/packages install build lint
 	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-checks
+
+SECONDS ?= 600
+CHOSEN_FUZZERS = $(addprefix $(BUILD)/fuzz/,$(if $(ONLY),$(ONLY:%=tests/fuzz/%),$(FUZZERS)))
+fuzz:
+	@scripts/packages install build fuzz
+	@$(MAKE) -s $(PARALLEL) all
+	@$(MAKE) -s $(PARALLEL) $(CHOSEN_FUZZERS) BUILD=$(BUILD)/fuzz CC=clang WARNINGS= \
+		CFLAGS='$(SANITIZER_FLAGS) -fsanitize=fuzzer-no-link'
+	@scripts/fuzz $(BUILD)/garner $(SECONDS) $(CHOSEN_FUZZERS)
+
+kills:
+	@scripts/packages install build test
+	@$(MAKE) -s $(PARALLEL) all
+	@GARNER=$(BUILD)/garner KILLS=72 $(PYTHON) -m pytest tests/e2e/test_kills.py --numprocesses auto -rP
 
 bench:
 	@scripts/packages install build bench
@@ -106,4 +125,4 @@ clean:
 	rm -rf $(BUILD)
 
 include scripts/lint.mk
--include $(OBJECTS:.o=.d) $(UNIT_TESTS:=.d) $(UNIT_SUPPORT:.o=.d)
+-include $(OBJECTS:.o=.d) $(UNIT_TESTS:=.d) $(UNIT_SUPPORT:.o=.d) $(wildcard $(BUILD)/tests/fuzz/*.d)
