@@ -13,6 +13,11 @@ struct date_text {
 
 int64_t date_now(void);
 
+static inline int64_t date_later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
 /* Seconds on a clock that never steps, for measuring waits. */
 double clock_seconds(void);
 

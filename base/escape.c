@@ -90,6 +90,13 @@ static size_t unescape_reference(struct buffer *out, struct span text)
     return 1;
 }
 
+void escape_xml_pair(struct buffer *out, const char *name, struct span value)
+{
+    buffer_printf(out, " %s=\"", name);
+    escape_xml_attribute(out, value);
+    buffer_add_char(out, '"');
+}
+
 void unescape_xml(struct buffer *out, struct span text)
 {
     while (text.length) {

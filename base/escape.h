@@ -20,6 +20,9 @@ escape_xml_element(struct buffer *out, const char *name, struct span text)
     buffer_add_char(out, '>');
 }
 
+/* Adds a space and name="value". */
+void escape_xml_pair(struct buffer *out, const char *name, struct span value);
+
 /* Undoes the two XML escapes above, and no others. */
 void unescape_xml(struct buffer *out, struct span text);
 

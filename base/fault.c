@@ -109,15 +109,6 @@ void faults_add(struct faults *faults, const struct faults *more)
         faults->counts[i] += more->counts[i];
 }
 
-const struct fault_kind *fault_named(const char *name)
-{
-    for (size_t i = 0; i < FAULT_COUNT; i++) {
-        if (text_equal(fault_kinds[i].name, name))
-            return &fault_kinds[i];
-    }
-    return NULL;
-}
-
 cJSON *faults_to_json(const struct faults *faults)
 {
     cJSON *json = must_have(cJSON_CreateObject());

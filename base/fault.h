@@ -58,7 +58,6 @@ struct faults {
 };
 
 void faults_add(struct faults *faults, const struct faults *more);
-const struct fault_kind *fault_named(const char *name); /* NULL if there is none */
 
 /* An object of name and count, for those that were met. */
 cJSON *faults_to_json(const struct faults *faults);

@@ -8,11 +8,8 @@
 
 static void add_attribute(struct buffer *out, const char *name, struct span value)
 {
-    if (!value.length)
-        return;
-    buffer_printf(out, " %s=\"", name);
-    escape_xml_attribute(out, value);
-    buffer_add_char(out, '"');
+    if (value.length)
+        escape_xml_pair(out, name, value);
 }
 
 void export_xml_begin(struct buffer *out, bool has_several_sources)

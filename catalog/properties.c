@@ -33,6 +33,11 @@ cJSON *properties_of(struct view *view, const struct version *version)
                      &view->arena);
 }
 
+bool properties_created_by(struct view *view, const struct version *version, const char *user)
+{
+    return span_is(span_of(json_text(properties_of(view, version), "created_by")), user);
+}
+
 /* The value in its proper type, or NULL if it has none. An empty one is null, and unsets it. */
 static cJSON *typed(const cJSON *change)
 {

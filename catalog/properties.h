@@ -13,6 +13,8 @@ extern const struct field property_fields[];
 /* The stored row, in the view's arena; empty if there is none. */
 cJSON *properties_of(struct view *view, const struct version *version);
 
+bool properties_created_by(struct view *view, const struct version *version, const char *user);
+
 /* STATUS_INVALID names a property that cannot be set so. Texts stand for flags and numbers too. */
 enum status properties_check(const cJSON *changes, struct error *err);
 

@@ -64,15 +64,10 @@ size_t source_count(struct txn *txn, const char *source, enum standing standing)
     return count;
 }
 
-static int64_t later(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
-}
-
 /* A moment in the future means that the clock has stepped back, and must not hold the source up. */
 static int64_t due_after(const cJSON *state, const char *key, double interval)
 {
-    int64_t last = later(json_integer(state, key), json_integer(state, "cancelled"));
+    int64_t last = date_later(json_integer(state, key), json_integer(state, "cancelled"));
     return last && last <= date_now() + SLACK_BEFORE_STALE ? last + (int64_t)ceil(interval) : 1;
 }
 
@@ -105,12 +100,12 @@ struct due source_due(const struct source_config *source, const cJSON *state)
         double wait = ldexp(fmin(interval, FIRST_BACK_OFF), (int)(failures < 32 ? failures : 32));
         due.moment = due_after(state, "last_run", fmin(wait, fmax(interval, SECONDS_PER_DAY)));
     }
-    due.moment = later(due.moment, json_integer(state, "not_before"));
+    due.moment = date_later(due.moment, json_integer(state, "not_before"));
     if (failures && has_moved(source, state))
         due.moment = 1; /* a corrected address need not wait out the old one's back-off */
     /* A sweep that keeps failing must not keep the increments out: they take turns. */
     due.is_full =
-        full <= later(due.moment, date_now()) && (failures % 2 == 0 || source->every <= 0);
+        full <= date_later(due.moment, date_now()) && (failures % 2 == 0 || source->every <= 0);
     return due;
 }
 
@@ -169,7 +164,7 @@ static void add_private_parts(struct view *view, const char *name, const cJSON *
     add_list_progress(json, json_member(json_member(state, "sweep"), "lists"));
     json_set(json, "last_run",
              runs->child ? cJSON_DetachItemFromArray(runs, 0) : cJSON_CreateNull());
-    json_set_date(json, "next_run", due.moment ? later(due.moment, date_now()) : 0);
+    json_set_date(json, "next_run", due.moment ? date_later(due.moment, date_now()) : 0);
     json_set(json, "settings",
              source ? settings_without_secrets(view, source) : cJSON_CreateObject());
     cJSON_Delete(runs);

@@ -20,11 +20,6 @@ static int64_t latest_handed_out(int clock_file)
     return is_whole ? (int64_t)unpack_fixed_at(bytes, sizeof bytes) : 0;
 }
 
-static int64_t later(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
-}
-
 static bool lock_byte(int file, short type, int64_t offset)
 {
     struct flock lock = {.l_type = type, .l_whence = SEEK_SET, .l_start = offset, .l_len = 1};
@@ -40,7 +35,7 @@ bool clock_claim(int clock_file, bool is_exclusive)
 int64_t store_settled_time(struct store *store)
 {
     int64_t latest = latest_handed_out(store->clock_file);
-    int64_t settled = later(date_now(), latest);
+    int64_t settled = date_later(date_now(), latest);
     char bytes[sizeof settled];
     pack_fixed_at(bytes, (uint64_t)settled, sizeof bytes);
     /* A home that cannot be written has no writer to warn. */
@@ -60,13 +55,14 @@ int64_t txn_stamp(struct txn *txn)
 {
     if (txn->stamp)
         return txn->stamp;
-    int64_t locked = later(date_now(), 1);
+    int64_t locked = date_later(date_now(), 1);
     txn->stamp_lock = open(txn->store->clock_path, O_RDONLY | O_CLOEXEC);
     if (txn->stamp_lock < 0 || !lock_byte(txn->stamp_lock, F_RDLCK, locked))
         txn_fail(txn, STATUS_FAILED, "cannot lock %s: %s", txn->store->clock_path, strerror(errno));
-    txn->stamp = later(later(date_now(), locked), latest_handed_out(txn->stamp_lock));
+    txn->stamp = date_later(date_later(date_now(), locked), latest_handed_out(txn->stamp_lock));
     struct row last;
     if (table_before(txn, TABLE_COMMITS, span_of(""), &last))
-        txn->stamp = later(txn->stamp, (int64_t)unpack_fixed_at(last.key.data, last.key.length));
+        txn->stamp =
+            date_later(txn->stamp, (int64_t)unpack_fixed_at(last.key.data, last.key.length));
     return txn->stamp;
 }

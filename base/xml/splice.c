@@ -18,13 +18,6 @@ static size_t tag_start(const struct xml_fragment *fragment, uint32_t node)
                     fragment->xml.data);
 }
 
-static void add_attribute(struct buffer *out, const char *name, struct span value)
-{
-    buffer_printf(out, " %s=\"", name);
-    escape_xml_attribute(out, value);
-    buffer_add_char(out, '"');
-}
-
 void splice_set_attribute(struct splice *splice, uint32_t node, const char *name, struct span value)
 {
     const struct xml_fragment *fragment = splice->fragment;
@@ -40,7 +33,7 @@ void splice_set_attribute(struct splice *splice, uint32_t node, const char *name
     }
     size_t start = tag_start(fragment, node);
     copy_up_to(splice, start + strcspn(fragment->xml.data + start, " />"));
-    add_attribute(&splice->out, name, value);
+    escape_xml_pair(&splice->out, name, value);
 }
 
 void splice_remove_element(struct splice *splice, uint32_t node)
@@ -70,7 +63,7 @@ void splice_append_element(struct splice *splice, const char *name, const char *
                   : is_space(xml.data[end]) ? "\n    "
                                             : "",
                   colon ? (int)(colon + 1 - root.data) : 0, root.data, name);
-    add_attribute(&splice->out, attribute, value);
+    escape_xml_pair(&splice->out, attribute, value);
     buffer_add(&splice->out, "/>");
     if (is_empty) {
         buffer_printf(&splice->out, "</%.*s>", SPAN_ARGS(root));

@@ -70,8 +70,7 @@ bool edit_may_change(struct edit *edit, const struct version *version)
     bool may_be_own = version_is(version, VERSION_CURATED) &&
                       !version_is(version, VERSION_DELETED) &&
                       actor_highest_role(edit->actor) >= ROLE_REVIEWER &&
-                      span_is(span_of(json_text(properties_of(&edit->view, version), "created_by")),
-                              edit->actor->name);
+                      properties_created_by(&edit->view, version, edit->actor->name);
     const struct xml_fragment *fragment = may_be_own ? edit_fragment(edit, version) : NULL;
     return (fragment && annotation_type_for(metamodel_format(edit->view.metamodel, version->prefix),
                                             fragment->nodes->name)) ||

@@ -183,8 +183,7 @@ static void show_record(struct web_page *page, struct record *record)
     json_set_bool(page->values, "is_unpublished", !version_is_public(version));
     json_set_bool(page->values, "is_inside", role >= ROLE_READER);
     bool is_own = role >= ROLE_REVIEWER &&
-                  span_is(span_of(json_text(properties_of(&page->view, version), "created_by")),
-                          page->exchange->actor.name);
+                  properties_created_by(&page->view, version, page->exchange->actor.name);
     json_set_bool(page->values, "may_edit", role >= ROLE_EDITOR || is_own);
     json_set_bool(page->values, "may_review",
                   role >= ROLE_REVIEWER &&

@@ -7,13 +7,6 @@
 
 #define ZEEREX "http://explain.z3950.org/dtd/2.0/"
 
-static void add_attribute(struct buffer *out, const char *name, struct span value)
-{
-    buffer_printf(out, " %s=\"", name);
-    escape_xml_attribute(out, value);
-    buffer_add_char(out, '"');
-}
-
 static void add_server(struct sru_request *request)
 {
     struct buffer *out = request->out;
@@ -56,8 +49,8 @@ static void add_set(struct sru_request *request, struct span set)
                                                    : arena_printf(&request->view->arena,
                                                                   OWN_SETS "%.*s", SPAN_ARGS(set));
     buffer_add(request->out, "\n<set");
-    add_attribute(request->out, "name", set);
-    add_attribute(request->out, "identifier", span_of(identifier));
+    escape_xml_pair(request->out, "name", set);
+    escape_xml_pair(request->out, "identifier", span_of(identifier));
     buffer_add(request->out, "/>");
 }
 
@@ -71,7 +64,7 @@ static void add_index(struct buffer *out, const struct index *index)
     escape_xml_element(out, "title", span_of(index->name));
     buffer_add(out, "<map><name");
     if (set_of(index).length)
-        add_attribute(out, "set", set_of(index));
+        escape_xml_pair(out, "set", set_of(index));
     buffer_add_char(out, '>');
     escape_xml_text(out, span_of(dot ? dot + 1 : index->name));
     buffer_add(out, "</name></map>");
@@ -107,10 +100,10 @@ static void add_schemas(struct sru_request *request)
         const struct served_format *format = &formats.items[i];
         const struct format *defined = metamodel_format(request->view->metamodel, format->prefix);
         buffer_add(out, "\n<schema");
-        add_attribute(out, "name", span_of(format->prefix));
-        add_attribute(out, "identifier", span_of(sru_schema_identifier(format)));
+        escape_xml_pair(out, "name", span_of(format->prefix));
+        escape_xml_pair(out, "identifier", span_of(sru_schema_identifier(format)));
         if (!text_equal(format->schema, format->namespace_uri))
-            add_attribute(out, "location", span_of(format->schema));
+            escape_xml_pair(out, "location", span_of(format->schema));
         buffer_add_char(out, '>');
         escape_xml_element(out, "title",
                            span_of(defined && defined->title ? defined->title : format->prefix));

@@ -74,10 +74,9 @@ static enum status find_editable(struct web_page *page, struct record **record)
     if (status != STATUS_OK)
         return status;
     const struct version *version = &(*record)->version;
-    const char *creator = json_text(properties_of(&page->view, version), "created_by");
     json_set_bool(page->values, "is_curated", version_is(version, VERSION_CURATED));
     json_set_bool(page->values, "may_edit", actor_role(actor, version->source) >= ROLE_EDITOR);
-    return span_is(span_of(creator), actor->name)
+    return properties_created_by(&page->view, version, actor->name)
                ? STATUS_OK
                : actor_needs(actor, ROLE_EDITOR, version->source, &page->err);
 }
