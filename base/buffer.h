@@ -1,5 +1,5 @@
 /* Growing bytes. A zeroed struct is an empty buffer. Text enters XML, HTML and URLs only through
- * the calls in base/escape.h. */
+ * the calls in base/text/escape.h. */
 #pragma once
 
 #include "base/error.h"

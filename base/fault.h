@@ -2,7 +2,7 @@
  * docs/harvesting.md all use. */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 
 enum fault {
     FAULT_RETRY_AFTER,

@@ -1,6 +1,6 @@
 #include "base/stop.h"
 
-#include "base/date.h"
+#include "base/text/date.h"
 
 #include <math.h>
 #include <time.h>

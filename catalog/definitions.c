@@ -1,9 +1,9 @@
 #include "catalog/definitions.h"
 
-#include "base/encoding.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text/encoding.h"
 #include "store/index/postings.h"
 #include "store/index/term.h"
 

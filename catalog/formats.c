@@ -1,8 +1,8 @@
 #include "catalog/formats.h"
 
-#include "base/escape.h"
 #include "base/log.h"
-#include "base/names.h"
+#include "base/text/escape.h"
+#include "base/text/names.h"
 #include "catalog/links.h"
 #include "metamodel/crosswalk.h"
 #include "metamodel/dublin_core.h"

@@ -1,8 +1,8 @@
 #include "catalog/ids.h"
 
-#include "base/escape.h"
 #include "base/memory.h"
-#include "base/names.h"
+#include "base/text/escape.h"
+#include "base/text/names.h"
 
 enum { LONGEST_SPEC = 400, HASH_BYTES_IN_SPEC = 8 };
 

@@ -1,10 +1,10 @@
 #include "catalog/links.h"
 
-#include "base/escape.h"
+#include "base/text/escape.h"
 #include "base/xml/scan.h"
 #include "base/xml/splice.h"
-#include "catalog/audience.h"
 #include "catalog/ids.h"
+#include "catalog/read/audience.h"
 #include "store/index/postings.h"
 #include "store/index/term.h"
 

@@ -1,9 +1,9 @@
 #include "catalog/properties.h"
 
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/utf8.h"
-#include "catalog/audience.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
+#include "catalog/read/audience.h"
 #include "search/match.h"
 
 #include <strings.h>

@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "catalog/ids.h"
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 #include "search/evaluate.h"
 #include "search/match.h"
 #include "store/index/postings.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "catalog/view.h"
-#include "reader/stream.h"
+#include "reader/files/stream.h"
 
 /* Reads the whole stream before it writes, so that other writers wait only for the commit. */
 enum status vocabulary_import(struct home *home, const char *name, struct stream *stream,

@@ -1,9 +1,9 @@
 /* A command, and one invocation of it. */
 #pragma once
 
-#include "base/arguments.h"
 #include "base/progress.h"
 #include "base/stop.h"
+#include "base/text/arguments.h"
 #include "catalog/view.h"
 
 /* A list ends with a NULL name. */

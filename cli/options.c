@@ -1,7 +1,7 @@
 /* The command line, read by the tables of the commands. */
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/names.h"
+#include "base/text/date.h"
+#include "base/text/names.h"
 #include "cli/command.h"
 #include "config/setting.h"
 

@@ -1,8 +1,8 @@
 #include "cli/output.h"
 
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
 
 #include <errno.h>
 #include <stdio.h>

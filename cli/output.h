@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/log.h"
-#include "catalog/summary.h"
+#include "catalog/sources/summary.h"
 #include "cli/command.h"
 
 /* One line, in which foreign text can neither break the line nor steer the terminal. */

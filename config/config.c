@@ -1,6 +1,6 @@
 #include "base/file.h"
 #include "base/memory.h"
-#include "base/names.h"
+#include "base/text/names.h"
 #include "config/setting.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
  * reloading makes a new one. docs/configuration.md describes the keys. */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 
 #include <stdatomic.h>
 

@@ -1,5 +1,5 @@
 /* Every key of garner.json, with its type, range and default. */
-#include "base/names.h"
+#include "base/text/names.h"
 #include "config/setting.h"
 
 enum { DAY = 86400, TEN_YEARS = 3650 * DAY, MOST_VERSIONS = 1000000 };

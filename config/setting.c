@@ -1,8 +1,8 @@
 #include "config/setting.h"
 
 #include "base/memory.h"
-#include "base/names.h"
-#include "base/utf8.h"
+#include "base/text/names.h"
+#include "base/text/utf8.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "harvester/crew.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "harvester/partner.h"
 #include "net/url.h"
 

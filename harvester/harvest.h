@@ -4,7 +4,7 @@
 #include "base/progress.h"
 #include "base/stop.h"
 #include "catalog/home.h"
-#include "catalog/summary.h"
+#include "catalog/sources/summary.h"
 
 /* A zeroed struct asks for what has changed. */
 struct harvest_options {

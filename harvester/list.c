@@ -1,8 +1,8 @@
 /* The course of one list: pages, tokens, restarts, ranges of dates, and its checkpoint. */
-#include "base/date.h"
 #include "base/keyset.h"
 #include "base/memory.h"
 #include "base/pack.h"
+#include "base/text/date.h"
 #include "harvester/offer.h"
 #include "harvester/run.h"
 

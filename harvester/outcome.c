@@ -1,7 +1,7 @@
 /* What follows from the end of a run: its record, the source's health, and word to the admin. */
-#include "base/date.h"
 #include "base/log.h"
-#include "catalog/sources.h"
+#include "base/text/date.h"
+#include "catalog/sources/sources.h"
 #include "harvester/run.h"
 #include "store/harvest_state.h"
 

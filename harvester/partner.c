@@ -1,8 +1,8 @@
 #include "harvester/partner.h"
 
-#include "base/date.h"
-#include "base/escape.h"
 #include "base/log.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
 #include "harvester/hosts.h"
 #include "net/url.h"
 

@@ -1,7 +1,7 @@
 #include "harvester/probe.h"
 
-#include "base/date.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
 #include "harvester/offer.h"
 #include "net/url.h"
 

@@ -1,10 +1,10 @@
 #include "harvester/scheduler.h"
 
-#include "base/date.h"
 #include "base/keyset.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "catalog/sources.h"
+#include "base/text/date.h"
+#include "catalog/sources/sources.h"
 #include "harvester/crew.h"
 #include "store/harvest_state.h"
 

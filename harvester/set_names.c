@@ -1,6 +1,6 @@
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
 #include "catalog/ids.h"
 #include "harvester/offer.h"
 #include "harvester/run.h"

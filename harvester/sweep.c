@@ -1,6 +1,6 @@
 /* Deleting what a complete list no longer holds, and nothing on a guess. */
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "catalog/ids.h"
 #include "harvester/run.h"
 #include "store/harvest_state.h"

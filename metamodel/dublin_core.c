@@ -1,6 +1,6 @@
 #include "metamodel/dublin_core.h"
 
-#include "base/escape.h"
+#include "base/text/escape.h"
 
 #define OAI_DC_NAMESPACE OAI_NAMESPACE "oai_dc/"
 #define DC_NAMESPACE "http://purl.org/dc/elements/1.1/"

@@ -1,7 +1,7 @@
 /* The subset of XPath that definitions use to point at values; docs/formats.md has the syntax. */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 #include "base/xml/fragment.h"
 
 enum step_kind { STEP_ELEMENT, STEP_ATTRIBUTE, STEP_TEXT };

@@ -1,7 +1,7 @@
 #include "metamodel/rule.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 enum { LONGEST_SCHEME = 40, LONGEST_NOTATION = 128 };
 

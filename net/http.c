@@ -1,8 +1,8 @@
 #include "net/http.h"
 
-#include "base/date.h"
 #include "base/gzip.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "base/version.h"
 #include "net/url.h"
 

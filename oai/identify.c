@@ -1,5 +1,5 @@
-#include "base/date.h"
-#include "base/escape.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
 #include "oai/verb.h"
 
 #define IDENTIFIER_NAMESPACE OAI_NAMESPACE "oai-identifier"

@@ -1,4 +1,4 @@
-#include "base/escape.h"
+#include "base/text/escape.h"
 #include "oai/verb.h"
 
 void oai_list_metadata_formats(struct oai_request *request)

@@ -1,10 +1,10 @@
 #include "oai/oai.h"
 
-#include "base/date.h"
-#include "base/escape.h"
 #include "base/memory.h"
-#include "base/names.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
+#include "base/text/names.h"
+#include "base/text/utf8.h"
 #include "oai/verb.h"
 
 enum { IDENTIFIER = 1, PREFIX = 2, FROM = 4, UNTIL = 8, SET = 16, TOKEN = 32 };

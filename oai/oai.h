@@ -1,7 +1,7 @@
 /* The OAI-PMH 2.0 provider: arguments in, a whole response out. Any thread may call it. */
 #pragma once
 
-#include "base/arguments.h"
+#include "base/text/arguments.h"
 #include "catalog/home.h"
 
 /* A protocol error is a response like any other; a failure means that the store could not be read.

@@ -1,7 +1,7 @@
 #include "oai/read_ahead.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "catalog/view.h"
 
 /* Several pages in a row keep their thread on its own core, away from the sending. */

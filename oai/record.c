@@ -1,8 +1,8 @@
 /* Headers and records, as the list verbs and GetRecord give them. */
-#include "base/date.h"
-#include "base/escape.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
 #include "catalog/ids.h"
-#include "catalog/origin.h"
+#include "catalog/read/origin.h"
 #include "catalog/sets.h"
 #include "oai/verb.h"
 #include "reader/provenance.h"

@@ -1,7 +1,7 @@
 /* What the verbs share. Private to oai/. */
 #pragma once
 
-#include "base/arguments.h"
+#include "base/text/arguments.h"
 #include "catalog/formats.h"
 
 /* The arguments have the right names and syntax; those that were not given are NULL. */

@@ -1,8 +1,8 @@
 #include "reader/envelope.h"
 
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/names.h"
+#include "base/text/date.h"
+#include "base/text/names.h"
 #include "reader/provenance.h"
 
 #include <strings.h>

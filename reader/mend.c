@@ -1,9 +1,9 @@
 #include "reader/mend.h"
 
-#include "base/encoding.h"
-#include "base/escape.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/encoding.h"
+#include "base/text/escape.h"
+#include "base/text/utf8.h"
 #include "base/xml/fragment.h"
 
 #include <libxml/HTMLparser.h>

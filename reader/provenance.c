@@ -1,8 +1,8 @@
 #include "reader/provenance.h"
 
-#include "base/date.h"
-#include "base/escape.h"
-#include "base/names.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
+#include "base/text/names.h"
 
 enum { LONGEST_CHAIN = 32 };
 

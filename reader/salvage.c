@@ -1,7 +1,7 @@
 #include "reader/salvage.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "reader/mend.h"
 #include "reader/split.h"
 

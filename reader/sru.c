@@ -1,7 +1,7 @@
 #include "reader/sru.h"
 
-#include "base/escape.h"
-#include "base/utf8.h"
+#include "base/text/escape.h"
+#include "base/text/utf8.h"
 #include "base/xml/scan.h"
 #include "reader/mend.h"
 

@@ -1,6 +1,6 @@
 /* What one index, relation and term ask for. */
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "metamodel/text/fold.h"
 #include "metamodel/text/key.h"
 #include "search/query.h"

@@ -1,6 +1,6 @@
 #include "search/diagnostic.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 void diagnose(struct diagnostic *diagnostic, enum diagnostic_code code, size_t position,
               struct span details, const char *format, ...)

@@ -1,7 +1,7 @@
 #include "search/facets.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "metamodel/text/key.h"
 #include "store/classes.h"
 #include "store/index/column.h"

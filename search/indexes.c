@@ -1,7 +1,7 @@
 #include "search/indexes.h"
 
 #include "base/memory.h"
-#include "base/names.h"
+#include "base/text/names.h"
 #include "metamodel/dublin_core.h"
 #include "store/classes.h"
 #include "store/index/term.h"

@@ -1,8 +1,8 @@
 #include "search/remote.h"
 
-#include "base/date.h"
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
 #include "metamodel/shred.h"
 #include "net/http.h"
 

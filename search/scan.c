@@ -1,8 +1,8 @@
 #include "search/scan.h"
 
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
 #include "metamodel/text/fold.h"
 #include "metamodel/text/key.h"
 #include "store/index/postings.h"

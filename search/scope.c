@@ -1,6 +1,6 @@
 #include "search/scope.h"
 
-#include "base/date.h"
+#include "base/text/date.h"
 
 void scope_check_time(struct scope *scope)
 {

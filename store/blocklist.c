@@ -1,7 +1,7 @@
 #include "store/blocklist.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "store/log/version.h"
 
 static struct record_key key_of(struct txn *txn, struct span uri)

@@ -5,8 +5,8 @@
  * with their process. The file's content is the latest time that was handed out, which later
  * stamps never undercut, even if the system clock steps back. Byte 0 is locked by all who have
  * the store open. */
-#include "base/date.h"
 #include "base/pack.h"
+#include "base/text/date.h"
 #include "store/private.h"
 
 #include <errno.h>

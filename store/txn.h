@@ -3,7 +3,7 @@
  * txn_commit() reports it. What a read lends lives until the transaction next writes or ends. */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 #include "store/store.h"
 
 enum table {

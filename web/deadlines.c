@@ -1,8 +1,8 @@
 #include "web/deadlines.h"
 
-#include "base/date.h"
 #include "base/memory.h"
 #include "base/stop.h"
+#include "base/text/date.h"
 
 #include <math.h>
 #include <sys/queue.h>

@@ -1,7 +1,7 @@
 #include "web/exchange.h"
 
 #include "base/log.h"
-#include "base/names.h"
+#include "base/text/names.h"
 #include "web/api/api.h"
 #include "web/pages/page.h"
 

@@ -1,8 +1,8 @@
 /* One request and its response, as the routes see them. It belongs to one thread at a time. */
 #pragma once
 
-#include "base/arguments.h"
-#include "catalog/accounts.h"
+#include "base/text/arguments.h"
+#include "catalog/accounts/accounts.h"
 #include "harvester/scheduler.h"
 #include "oai/read_ahead.h"
 #include "web/metrics.h"

@@ -1,10 +1,10 @@
 /* /metrics, in the text format of Prometheus. It tells only what the public may know. */
 #include "web/metrics.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "base/version.h"
-#include "catalog/sources.h"
+#include "catalog/sources/sources.h"
 #include "web/routes.h"
 
 #include <inttypes.h>

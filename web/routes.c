@@ -1,8 +1,8 @@
 #include "web/routes.h"
 
-#include "base/escape.h"
 #include "base/gzip.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "web/api/api.h"
 #include "web/form.h"
 #include "web/pages/page.h"

@@ -1,8 +1,8 @@
 #include "web/server.h"
 
-#include "base/date.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "config/setting.h"
 #include "web/deadlines.h"
 #include "web/workers.h"

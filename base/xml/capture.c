@@ -1,7 +1,7 @@
 #include "base/xml/capture.h"
 
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 
 void capture_enter_scope(struct xml_capture *capture, const struct xml_tag *tag)
 {

@@ -1,6 +1,6 @@
 #include "base/xml/entities.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 #include <libxml/parser.h>
 

@@ -1,7 +1,7 @@
 /* A fragment's XML has no '<' or '>' but those of its markup. */
 #include "base/xml/splice.h"
 
-#include "base/escape.h"
+#include "base/text/escape.h"
 
 static void copy_up_to(struct splice *splice, size_t end)
 {

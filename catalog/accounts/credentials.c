@@ -1,5 +1,5 @@
 /* Passwords, tokens and sessions. */
-#include "base/date.h"
+#include "base/text/date.h"
 #include "catalog/accounts/ledger.h"
 
 #include <sodium.h>

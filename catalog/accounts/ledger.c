@@ -1,6 +1,6 @@
 #include "catalog/accounts/ledger.h"
 
-#include "base/names.h"
+#include "base/text/names.h"
 
 const char *shelf_of(enum account_kind kind)
 {

@@ -2,7 +2,7 @@
  * user/NAME, group/NAME, token/HASH and session/HASH. */
 #pragma once
 
-#include "catalog/accounts.h"
+#include "catalog/accounts/accounts.h"
 
 #define USERS "user/"
 #define GROUPS "group/"

@@ -1,6 +1,6 @@
 /* Users and groups. */
-#include "base/date.h"
-#include "base/names.h"
+#include "base/text/date.h"
+#include "base/text/names.h"
 #include "catalog/accounts/ledger.h"
 
 /* The place of a group among a user's, or -1. */

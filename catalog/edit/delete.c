@@ -1,4 +1,4 @@
-#include "base/names.h"
+#include "base/text/names.h"
 #include "catalog/edit/edit.h"
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"

@@ -2,9 +2,9 @@
 
 #include "base/xml/scan.h"
 #include "base/xml/splice.h"
-#include "catalog/audience.h"
 #include "catalog/ids.h"
 #include "catalog/properties.h"
+#include "catalog/read/audience.h"
 #include "catalog/write/successor.h"
 #include "store/index/term.h"
 #include "store/log/compression.h"

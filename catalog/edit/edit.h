@@ -2,7 +2,7 @@
  * new version. Failures stick to the transaction. Private to catalog/edit/. */
 #pragma once
 
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "catalog/links.h"
 #include "catalog/write/content.h"
 

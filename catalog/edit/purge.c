@@ -1,6 +1,6 @@
 /* The one change that rewrites the log. Harvesters see the same tombstone before and after. */
 #include "catalog/edit/edit.h"
-#include "catalog/write/compact.h"
+#include "catalog/upkeep/compact.h"
 #include "store/harvest_state.h"
 #include "store/index/segment.h"
 #include "store/reclaim.h"

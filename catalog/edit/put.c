@@ -1,4 +1,4 @@
-#include "base/names.h"
+#include "base/text/names.h"
 #include "base/xml/splice.h"
 #include "catalog/edit/edit.h"
 #include "catalog/edit/submission.h"

@@ -1,6 +1,6 @@
 /* An undo never takes anything out of the log: it appends the old state as a new version. */
 #include "catalog/edit/edit.h"
-#include "catalog/sources.h"
+#include "catalog/sources/sources.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
 #include "store/index/postings.h"

@@ -1,13 +1,13 @@
 #include "catalog/read/history.h"
 
-#include "base/date.h"
 #include "base/keyset.h"
 #include "base/memory.h"
-#include "catalog/audience.h"
+#include "base/text/date.h"
 #include "catalog/ids.h"
 #include "catalog/links.h"
 #include "catalog/properties.h"
-#include "catalog/record_json.h"
+#include "catalog/read/audience.h"
+#include "catalog/read/record_json.h"
 #include "store/index/term.h"
 
 static bool is_shown(const struct view *view, const struct version *version)

@@ -1,6 +1,6 @@
 #include "catalog/write/conditions.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "store/index/term.h"
 #include "store/vocabulary.h"
 

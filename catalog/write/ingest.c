@@ -1,5 +1,5 @@
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "catalog/ids.h"
 #include "catalog/write/parcel.h"
 #include "store/log/compression.h"

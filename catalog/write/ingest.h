@@ -4,7 +4,7 @@
  * moment old, so that what came is durable even while the caller waits for more. */
 #pragma once
 
-#include "catalog/summary.h"
+#include "catalog/sources/summary.h"
 #include "catalog/view.h"
 #include "reader/incoming.h"
 

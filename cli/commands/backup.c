@@ -1,4 +1,4 @@
-#include "catalog/backup.h"
+#include "catalog/upkeep/backup.h"
 
 #include "base/memory.h"
 #include "cli/commands.h"

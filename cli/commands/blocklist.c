@@ -1,7 +1,7 @@
 #include "store/blocklist.h"
 
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "cli/commands.h"
 
 static enum status print_list(struct invocation *call, struct view *view, struct error *err)

@@ -1,4 +1,4 @@
-#include "catalog/check.h"
+#include "catalog/upkeep/check.h"
 
 #include "base/memory.h"
 #include "cli/commands.h"

@@ -1,4 +1,4 @@
-#include "catalog/write/compact.h"
+#include "catalog/upkeep/compact.h"
 
 #include "base/memory.h"
 #include "cli/commands.h"

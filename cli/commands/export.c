@@ -1,6 +1,6 @@
-#include "catalog/export.h"
+#include "catalog/export/export.h"
 
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 #include "cli/commands.h"
 
 #include <unistd.h>

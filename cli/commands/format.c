@@ -5,7 +5,7 @@
 #include "cli/commands.h"
 #include "metamodel/crosswalk.h"
 #include "metamodel/unmapped.h"
-#include "reader/file.h"
+#include "reader/files/file.h"
 #include "store/index/postings.h"
 #include "store/index/term.h"
 

@@ -1,9 +1,9 @@
-#include "base/date.h"
+#include "base/text/date.h"
 #include "catalog/formats.h"
 #include "catalog/ids.h"
 #include "catalog/read/bundle.h"
 #include "catalog/read/history.h"
-#include "catalog/record_json.h"
+#include "catalog/read/record_json.h"
 #include "cli/commands.h"
 
 static enum status print_xml(struct invocation *call, struct view *view, struct record *record,

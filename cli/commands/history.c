@@ -1,7 +1,7 @@
 #include "catalog/read/history.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "catalog/ids.h"
 #include "cli/commands.h"
 

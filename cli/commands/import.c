@@ -1,4 +1,4 @@
-#include "catalog/import.h"
+#include "catalog/write/import.h"
 
 #include "cli/commands.h"
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "cli/commands.h"
 
 static enum status run(struct invocation *call, struct error *err)

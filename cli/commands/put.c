@@ -1,6 +1,6 @@
 #include "base/file.h"
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "catalog/properties.h"
 #include "cli/commands.h"
 

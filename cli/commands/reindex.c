@@ -1,4 +1,4 @@
-#include "catalog/write/reindex.h"
+#include "catalog/upkeep/reindex.h"
 
 #include "base/memory.h"
 #include "cli/commands.h"

@@ -1,7 +1,7 @@
-#include "base/date.h"
 #include "base/memory.h"
-#include "base/utf8.h"
-#include "catalog/sources.h"
+#include "base/text/date.h"
+#include "base/text/utf8.h"
+#include "catalog/sources/sources.h"
 #include "cli/commands.h"
 
 enum { SHOWN_BYTES = 2000 };

@@ -1,6 +1,6 @@
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "cli/commands.h"
 
 enum { LONGEST_SHOWN = 200, CREATORS_SHOWN = 3 };

@@ -1,6 +1,6 @@
 #include "base/memory.h"
-#include "catalog/write/compact.h"
-#include "catalog/write/reindex.h"
+#include "catalog/upkeep/compact.h"
+#include "catalog/upkeep/reindex.h"
 #include "cli/commands.h"
 #include "web/server.h"
 

@@ -1,8 +1,8 @@
 #include "base/file.h"
 #include "base/memory.h"
-#include "catalog/source_list.h"
-#include "catalog/sources.h"
-#include "catalog/write/reindex.h"
+#include "catalog/sources/source_list.h"
+#include "catalog/sources/sources.h"
+#include "catalog/upkeep/reindex.h"
 #include "cli/commands.h"
 #include "net/url.h"
 

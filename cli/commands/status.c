@@ -1,6 +1,6 @@
 #include "base/memory.h"
-#include "catalog/sources.h"
-#include "catalog/write/reindex.h"
+#include "catalog/sources/sources.h"
+#include "catalog/upkeep/reindex.h"
 #include "cli/commands.h"
 
 cJSON *all_sources(struct invocation *call, struct view *view)

@@ -1,6 +1,6 @@
-#include "base/date.h"
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "base/text/date.h"
+#include "catalog/edit/curation.h"
 #include "cli/commands.h"
 
 static enum status read_request(const struct invocation *call, struct undo_request *request,

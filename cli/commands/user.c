@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "catalog/accounts.h"
+#include "catalog/accounts/accounts.h"
 #include "cli/commands.h"
 
 #include <sodium.h>

@@ -1,4 +1,4 @@
-#include "base/names.h"
+#include "base/text/names.h"
 #include "catalog/vocabulary.h"
 #include "cli/commands.h"
 

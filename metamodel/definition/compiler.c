@@ -1,6 +1,6 @@
 #include "metamodel/definition/compiler.h"
 
-#include "base/names.h"
+#include "base/text/names.h"
 
 enum { LONGEST_PREFIX = 64 };
 

@@ -1,5 +1,5 @@
 /* The "fields" and "groups" of a definition. */
-#include "base/names.h"
+#include "base/text/names.h"
 #include "metamodel/definition/compiler.h"
 
 enum { MOST_FIELDS = 4096, MOST_GROUPS = 4096 };

@@ -1,6 +1,6 @@
 /* The keys of a definition that concern a record as a whole: its id, its schema, its crosswalks
  * and, for curated documents, its types and links. */
-#include "base/names.h"
+#include "base/text/names.h"
 #include "metamodel/definition/compiler.h"
 
 /* A definition that extends the shipped one of its own prefix takes over all that it leaves out. */

@@ -1,7 +1,7 @@
 #include "metamodel/text/fold.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 #include <utf8proc.h>
 

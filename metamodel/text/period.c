@@ -1,7 +1,7 @@
 #include "metamodel/text/period.h"
 
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "metamodel/text/fold.h"
 
 enum { LONGEST_DATE = 96, MOST_PARTS = 3 };

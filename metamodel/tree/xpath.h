@@ -1,7 +1,7 @@
 /* Computed fields: XPath 1.0, with the string, math, set and date functions of EXSLT. */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 #include "metamodel/select.h"
 
 struct xpath {

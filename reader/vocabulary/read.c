@@ -1,6 +1,6 @@
 #include "reader/vocabulary/read.h"
 
-#include "base/encoding.h"
+#include "base/text/encoding.h"
 
 #define KINDS "a MyCoRe classification, MARC 21 classification records, SKOS as RDF/XML, or CSV"
 

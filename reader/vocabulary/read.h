@@ -1,7 +1,7 @@
 /* Vocabulary files of every kind, told apart by their content. */
 #pragma once
 
-#include "reader/stream.h"
+#include "reader/files/stream.h"
 #include "reader/vocabulary/outline.h"
 
 /* Streams the file into an empty outline, and finishes it. */

@@ -1,6 +1,6 @@
 /* Vocabularies as CSV: a row for each term, under a header that names the columns. */
 #include "base/memory.h"
-#include "reader/csv.h"
+#include "reader/files/csv.h"
 #include "reader/vocabulary/read.h"
 
 #include <strings.h>

@@ -1,6 +1,6 @@
 #include "search/cql/cql.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 #include <strings.h>
 

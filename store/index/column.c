@@ -1,7 +1,7 @@
 #include "store/index/column.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "store/index/term.h"
 
 enum { OFFSET_WIDTH = 4, LONGEST_LABEL = 2000 };

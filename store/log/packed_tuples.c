@@ -1,7 +1,7 @@
 #include "store/log/packed_tuples.h"
 
-#include "base/escape.h"
 #include "base/pack.h"
+#include "base/text/escape.h"
 #include "metamodel/dublin_core.h"
 
 /* A tuple's first byte. Its low bits are a Dublin Core name's number, or one of the first two. */

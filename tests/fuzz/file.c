@@ -1,5 +1,5 @@
 /* A file to import: CSV, collections of records and exports. */
-#include "reader/file.h"
+#include "reader/files/file.h"
 #include "tests/fuzz/support/fuzz.h"
 
 #include <sys/mman.h>

@@ -1,5 +1,5 @@
 /* CQL, parsed and answered from a small store. */
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 #include "tests/fuzz/support/fuzz.h"
 
 void fuzz(struct span input, struct arena *arena)

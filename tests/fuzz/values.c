@@ -1,5 +1,5 @@
 /* Dates, language codes, identifiers, and the paths of definitions. */
-#include "base/date.h"
+#include "base/text/date.h"
 #include "metamodel/path.h"
 #include "metamodel/text/period.h"
 #include "metamodel/text/schemes.h"

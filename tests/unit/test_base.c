@@ -1,12 +1,12 @@
 #include "base/bitset.h"
-#include "base/date.h"
-#include "base/escape.h"
 #include "base/file.h"
-#include "base/json.h"
 #include "base/keyset.h"
 #include "base/memory.h"
 #include "base/pack.h"
-#include "base/utf8.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
+#include "base/text/json.h"
+#include "base/text/utf8.h"
 #include "tests/unit/support/unit.h"
 
 #include <time.h>

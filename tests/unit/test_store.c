@@ -1,6 +1,6 @@
-#include "base/date.h"
 #include "base/file.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "store/batch.h"
 #include "store/index/column.h"
 #include "store/index/postings.h"

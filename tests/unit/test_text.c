@@ -1,5 +1,5 @@
-#include "base/date.h"
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "metamodel/text/fold.h"
 #include "metamodel/text/key.h"
 #include "tests/unit/support/unit.h"

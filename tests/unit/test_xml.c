@@ -1,6 +1,6 @@
 #include "base/buffer.h"
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "base/xml/scan.h"
 #include "tests/unit/support/unit.h"
 

@@ -1,9 +1,9 @@
 #include "web/api/api.h"
 
 #include "base/embedded.h"
-#include "base/escape.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "web/routes.h"
 
 #include <microhttpd.h>

@@ -1,6 +1,6 @@
 /* The routes that change records and the blocklist. */
-#include "base/date.h"
-#include "catalog/curation.h"
+#include "base/text/date.h"
+#include "catalog/edit/curation.h"
 #include "store/blocklist.h"
 #include "web/api/api.h"
 #include "web/routes.h"

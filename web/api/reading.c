@@ -1,8 +1,8 @@
 /* The routes that search records and read sources. */
 #include "base/memory.h"
-#include "catalog/audience.h"
-#include "catalog/search.h"
-#include "catalog/sources.h"
+#include "catalog/read/audience.h"
+#include "catalog/read/search.h"
+#include "catalog/sources/sources.h"
 #include "web/api/api.h"
 #include "web/routes.h"
 

@@ -1,11 +1,11 @@
 /* The routes that read one record, its links and the past. */
-#include "base/date.h"
-#include "catalog/audience.h"
+#include "base/text/date.h"
 #include "catalog/formats.h"
 #include "catalog/ids.h"
+#include "catalog/read/audience.h"
 #include "catalog/read/bundle.h"
 #include "catalog/read/history.h"
-#include "catalog/record_json.h"
+#include "catalog/read/record_json.h"
 #include "web/api/api.h"
 #include "web/routes.h"
 

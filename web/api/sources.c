@@ -1,7 +1,7 @@
 /* The routes that change sources, and start and cancel their harvests. */
-#include "catalog/sources.h"
+#include "catalog/sources/sources.h"
 
-#include "catalog/write/reindex.h"
+#include "catalog/upkeep/reindex.h"
 #include "web/api/api.h"
 #include "web/routes.h"
 

@@ -1,5 +1,5 @@
 /* The routes that manage users and groups. */
-#include "catalog/accounts.h"
+#include "catalog/accounts/accounts.h"
 #include "web/api/api.h"
 #include "web/routes.h"
 

@@ -1,7 +1,7 @@
 /* Adding a source in two steps: probe its URL, then choose among what it offers. */
 #include "base/memory.h"
-#include "base/names.h"
-#include "catalog/sources.h"
+#include "base/text/names.h"
+#include "catalog/sources/sources.h"
 #include "harvester/probe.h"
 #include "net/url.h"
 #include "web/api/api.h"

@@ -1,7 +1,7 @@
 #include "web/pages/asking.h"
 
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "metamodel/text/fold.h"
 
 #include <strings.h>

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 #include "web/pages/page.h"
 
 /* The whole of it as CQL, in the exchange's arena. */

@@ -1,7 +1,7 @@
 /* The home page, and browsing by source, set and class. */
 #include "base/memory.h"
-#include "base/names.h"
-#include "catalog/audience.h"
+#include "base/text/names.h"
+#include "catalog/read/audience.h"
 #include "catalog/sets.h"
 #include "search/evaluate.h"
 #include "store/index/postings.h"

@@ -1,8 +1,8 @@
 /* The figures behind the dashboard's two charts. */
-#include "base/date.h"
 #include "base/memory.h"
-#include "catalog/audience.h"
-#include "catalog/sources.h"
+#include "base/text/date.h"
+#include "catalog/read/audience.h"
+#include "catalog/sources/sources.h"
 #include "web/pages/asking.h"
 #include "web/pages/dashboard.h"
 

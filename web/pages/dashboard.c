@@ -1,8 +1,8 @@
 /* All sources at a glance. */
 #include "web/pages/dashboard.h"
 
-#include "catalog/audience.h"
-#include "catalog/sources.h"
+#include "catalog/read/audience.h"
+#include "catalog/sources/sources.h"
 
 cJSON *source_at_a_glance(struct web_page *page, const char *name)
 {

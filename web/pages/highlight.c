@@ -1,7 +1,7 @@
 #include "web/pages/highlight.h"
 
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "metamodel/text/fold.h"
 #include "search/match.h"
 

@@ -1,7 +1,7 @@
 /* An OAI-PMH response for a person: the very response, read back and laid out. */
 #include "oai/oai.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "base/xml/scan.h"
 #include "web/pages/pages.h"
 

@@ -1,8 +1,8 @@
 #include "web/pages/page.h"
 
-#include "base/escape.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "base/version.h"
 #include "web/pages/session.h"
 #include "web/pages/template.h"

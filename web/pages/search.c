@@ -1,6 +1,6 @@
 #include "base/memory.h"
-#include "base/names.h"
-#include "catalog/export.h"
+#include "base/text/names.h"
+#include "catalog/export/export.h"
 #include "catalog/sets.h"
 #include "web/api/api.h"
 #include "web/pages/asking.h"

@@ -1,7 +1,7 @@
 #include "web/pages/session.h"
 
-#include "base/names.h"
-#include "catalog/accounts.h"
+#include "base/text/names.h"
+#include "catalog/accounts/accounts.h"
 #include "web/pages/page.h"
 
 #include <sodium.h>

@@ -1,9 +1,9 @@
 #include "web/pages/template.h"
 
-#include "base/date.h"
 #include "base/embedded.h"
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
 
 #include <stdio.h>
 

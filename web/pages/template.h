@@ -10,7 +10,7 @@
  *   {{>name}}             another template; {{>*a}} takes the name from a value */
 #pragma once
 
-#include "base/json.h"
+#include "base/text/json.h"
 
 /* `name` is without its folder and ".html". */
 void template_fill(const char *name, const cJSON *values, struct buffer *out);

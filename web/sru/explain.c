@@ -1,6 +1,6 @@
 /* The ZeeRex record, made from the configuration and the metamodel. */
-#include "base/escape.h"
 #include "base/keyset.h"
+#include "base/text/escape.h"
 #include "metamodel/dublin_core.h"
 #include "search/scan.h"
 #include "web/sru/sru.h"

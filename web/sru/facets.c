@@ -1,6 +1,6 @@
 /* The facets of SRU 2.0. */
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "web/sru/sru.h"
 
 enum setting { LIMIT, START, SORT, SETTING_COUNT };

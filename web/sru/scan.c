@@ -1,8 +1,8 @@
 #include "search/scan.h"
 
-#include "base/date.h"
-#include "base/escape.h"
-#include "catalog/audience.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
+#include "catalog/read/audience.h"
 #include "web/sru/sru.h"
 
 /* White space between two terms crashes yaz-client 5.34. */

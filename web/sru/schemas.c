@@ -1,7 +1,7 @@
 /* Formats, under the names that SRU's clients have for them. */
 #include "base/memory.h"
-#include "base/names.h"
-#include "catalog/audience.h"
+#include "base/text/names.h"
+#include "catalog/read/audience.h"
 #include "metamodel/dublin_core.h"
 #include "store/index/term.h"
 #include "web/sru/sru.h"

@@ -1,5 +1,5 @@
-#include "base/escape.h"
 #include "base/memory.h"
+#include "base/text/escape.h"
 #include "catalog/ids.h"
 #include "web/sru/sru.h"
 

@@ -1,9 +1,9 @@
 /* /sru: reads the version, the operation and the parameters, and writes the envelope. */
 #include "web/sru/sru.h"
 
-#include "base/escape.h"
 #include "base/memory.h"
-#include "base/utf8.h"
+#include "base/text/escape.h"
+#include "base/text/utf8.h"
 #include "web/routes.h"
 
 #define NAMESPACE_1 "http://www.loc.gov/zing/srw/"

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "catalog/formats.h"
-#include "catalog/search.h"
+#include "catalog/read/search.h"
 #include "web/exchange.h"
 
 enum { USUAL_TERM_LIMIT = 20, LARGEST_TERM_LIMIT = 1000 };

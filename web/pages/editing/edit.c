@@ -1,7 +1,7 @@
 /* Changing and deleting one record. Beside each property the form carries the value that it showed,
  * so that only what the editor changed is sent, and nobody else's note is overwritten. */
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "catalog/links.h"
 #include "catalog/properties.h"
 #include "web/pages/editing/editing.h"

@@ -1,6 +1,6 @@
 #include "web/pages/editing/editing.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "web/pages/pages.h"
 
 enum { LONGEST_HEADING = 200 };

@@ -1,6 +1,6 @@
 #include "catalog/read/history.h"
 
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "web/pages/asking.h"
 #include "web/pages/editing/editing.h"
 

@@ -1,7 +1,7 @@
 /* Reviews and comments. Their forms and their XML come from "documents.forms" of a definition. */
-#include "base/date.h"
-#include "base/escape.h"
-#include "catalog/curation.h"
+#include "base/text/date.h"
+#include "base/text/escape.h"
+#include "catalog/edit/curation.h"
 #include "web/pages/editing/editing.h"
 
 #include <time.h>

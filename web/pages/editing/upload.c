@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "catalog/curation.h"
+#include "catalog/edit/curation.h"
 #include "catalog/ids.h"
 #include "web/pages/editing/editing.h"
 
