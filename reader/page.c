@@ -1,7 +1,9 @@
 #include "reader/page.h"
 
+#include "base/text/encoding.h"
 #include "reader/mend.h"
 #include "reader/salvage.h"
+#include "reader/sections.h"
 #include "reader/split.h"
 
 /* Parsed records take about three times their bytes. */
@@ -26,13 +28,32 @@ static void forget(struct page *page)
     page->kept_count = 0;
 }
 
+/* A page can be well-formed by accident, when one record closes what another left open. */
+static enum status check_sections(struct span bytes, struct error *err)
+{
+    size_t mark_length;
+    struct buffer converted = {0};
+    struct faults ignored = {0};
+    bool may_be_wide = encoding_detect(bytes, &mark_length) != NULL;
+    bool has_runaway =
+        has_runaway_section(may_be_wide ? mend_encoding(bytes, &converted, &ignored) : bytes);
+    buffer_free(&converted);
+    return has_runaway ? error_set(err, STATUS_INVALID,
+                                   "a CDATA section, comment or instruction runs from one record "
+                                   "into another")
+                       : STATUS_OK;
+}
+
 enum status page_read(struct page *page, struct span bytes, struct error *err)
 {
     struct record_sink sink = {keep, page, bytes.length <= LARGEST_KEPT ? &page->arena : NULL};
     page->bytes = bytes;
     forget(page);
-    page->is_salvaged =
-        envelope_read(skip_overruled_declaration(bytes), &page->envelope, &sink, err) != STATUS_OK;
+    enum status status =
+        envelope_read(skip_overruled_declaration(bytes), &page->envelope, &sink, err);
+    if (status == STATUS_OK && page->envelope.record_count)
+        status = check_sections(bytes, err);
+    page->is_salvaged = status != STATUS_OK;
     if (!page->is_salvaged)
         return STATUS_OK;
     forget(page);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text/utf8.h"
 #include "reader/mend.h"
+#include "reader/sections.h"
 #include "reader/split.h"
 
 /* How many of the following pieces a broken one may be joined with, in case it only quotes them. */
@@ -164,12 +165,10 @@ static void reject(struct salvager *salvager, struct span piece, const struct er
     salvager->found_count = 1;
 }
 
-/* Only such a piece can go on in the next. Any other would swallow its neighbours, if it has a
- * comment or CDATA section that one of theirs closes. */
 static bool leaves_a_part_open(struct span piece)
 {
     struct span about = find_last_tag(piece, "about", false);
-    if (about.length && about.data[about.length - 2] != '/')
+    if (about.length && !is_empty_tag(about))
         return !find_tag(span_from(piece, (size_t)(about.data - piece.data)), "about", true).length;
     return !find_tag(piece, "metadata", true).length;
 }
@@ -181,14 +180,16 @@ static size_t read_record(struct salvager *salvager, size_t first)
     if (read_somehow(salvager, split->records[first], true, &salvager->piece))
         return first;
     struct error reason = salvager->reason;
-    bool may_go_on = leaves_a_part_open(split->records[first]);
+    bool is_open = leaves_a_part_open(split->records[first]);
+    bool may_go_on = is_open || leaves_a_section_open(split->records[first]);
     for (size_t last = first + 1;
          may_go_on && last < size_min(first + 1 + MOST_JOINED, split->record_count); last++) {
-        if (read_somehow(salvager, pieces(split, first, last), true, &salvager->piece))
+        struct span joined = pieces(split, first, last);
+        if (!has_runaway_section(joined) && read_somehow(salvager, joined, true, &salvager->piece))
             return last;
     }
     reject(salvager, split->records[first], &reason);
-    salvager->follows_open_piece |= may_go_on;
+    salvager->follows_open_piece |= is_open;
     return first;
 }
 
