@@ -82,6 +82,40 @@ enum status properties_check(const cJSON *changes, struct error *err)
     return STATUS_OK;
 }
 
+const char *property_text(const cJSON *value, struct arena *arena)
+{
+    return cJSON_IsNumber(value)   ? arena_printf(arena, "%d", value->valueint)
+           : cJSON_IsString(value) ? value->valuestring
+           : cJSON_IsTrue(value)   ? "true"
+                                   : "";
+}
+
+/* Browsers change the ends of lines. */
+static bool reads_the_same(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += a[0] == '\r' && a[1] == '\n';
+        b += b[0] == '\r' && b[1] == '\n';
+        if ((*a == '\r' ? '\n' : *a) != (*b == '\r' ? '\n' : *b) || !*a)
+            return *a == *b;
+    }
+}
+
+enum status properties_check_clash(struct view *view, const struct version *version,
+                                   const cJSON *changes, const cJSON *seen, struct error *err)
+{
+    const cJSON *row = seen ? properties_of(view, version) : NULL;
+    for (const cJSON *was = seen ? seen->child : NULL; was; was = was->next) {
+        const char *wanted = json_text(changes, was->string);
+        const char *now = property_text(json_member(row, was->string), &view->arena);
+        if (wanted && !reads_the_same(now, was->valuestring) && !reads_the_same(now, wanted))
+            return error_set(err, STATUS_CONFLICT,
+                             "meanwhile %.64s set the %s to '%.600s'; save again to replace that",
+                             span_of(json_text(row, "modified_by")).data, was->string, now);
+    }
+    return STATUS_OK;
+}
+
 bool properties_publish(const cJSON *changes, bool *is_published)
 {
     cJSON *value =

@@ -18,6 +18,14 @@ bool properties_created_by(struct view *view, const struct version *version, con
 /* STATUS_INVALID names a property that cannot be set so. Texts stand for flags and numbers too. */
 enum status properties_check(const cJSON *changes, struct error *err);
 
+/* A stored value as a form has it: a flag is "true" or empty, and what is not set is empty. */
+const char *property_text(const cJSON *value, struct arena *arena);
+
+/* Notes make no new version, so the version alone does not guard them. STATUS_CONFLICT if a change
+ * would replace another text than the one in `seen`. Both hold texts; `seen` may be NULL. */
+enum status properties_check_clash(struct view *view, const struct version *version,
+                                   const cJSON *changes, const cJSON *seen, struct error *err);
+
 /* Whether the changes set `published`, and to what. */
 bool properties_publish(const cJSON *changes, bool *is_published);
 

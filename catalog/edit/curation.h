@@ -1,7 +1,7 @@
 /* What editors do. Each call checks the actor's rights and is one transaction, all or nothing.
  * Ids are served ids. `result` is an object that gets the answer's members; it may be NULL.
  *
- * STATUS_INVALID: the document cannot be taken. STATUS_CONFLICT: the version is stale.
+ * STATUS_INVALID: the document cannot be taken. STATUS_CONFLICT: someone else was first.
  * STATUS_NOT_FOUND: no such record, as far as the actor may know. STATUS_FORBIDDEN: no right. */
 #pragma once
 
@@ -20,7 +20,12 @@ struct put_request {
     const char *attach_to; /* a record that the new reviews and comments are for; may be NULL */
     const cJSON
         *properties; /* published, status, priority, remarks, resource_changed; may be NULL */
+    const cJSON *if_properties; /* the texts that those replace; may be NULL */
 };
+
+/* An editor of its source may, and a reviewer if it is their own review or comment. */
+bool curation_may_change(struct view *view, const struct actor *actor,
+                         const struct version *version);
 
 /* Gives "records": [{id, original_id, submitted_id, version}]. */
 enum status curation_put(struct home *home, const struct actor *actor,

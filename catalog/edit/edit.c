@@ -65,16 +65,34 @@ const struct link_type *annotation_type_for(const struct format *format, const c
     return NULL;
 }
 
+static bool is_annotation(struct view *view, const struct version *version)
+{
+    struct record record = {0};
+    const struct xml_fragment *fragment;
+    struct error ignored;
+    bool is_one =
+        record_read(view->txn, version->number, &record) &&
+        xml_parse(record_xml(view->txn, &record), &view->arena, &fragment, &ignored) == STATUS_OK &&
+        annotation_type_for(metamodel_format(view->metamodel, version->prefix),
+                            fragment->nodes->name);
+    record_free(&record);
+    return is_one;
+}
+
+bool curation_may_change(struct view *view, const struct actor *actor,
+                         const struct version *version)
+{
+    return actor_role(actor, version->source) >= ROLE_EDITOR ||
+           (actor_highest_role(actor) >= ROLE_REVIEWER && version_is(version, VERSION_CURATED) &&
+            !version_is(version, VERSION_DELETED) &&
+            properties_created_by(view, version, actor->name) && is_annotation(view, version));
+}
+
 bool edit_may_change(struct edit *edit, const struct version *version)
 {
-    bool may_be_own = version_is(version, VERSION_CURATED) &&
-                      !version_is(version, VERSION_DELETED) &&
-                      actor_highest_role(edit->actor) >= ROLE_REVIEWER &&
-                      properties_created_by(&edit->view, version, edit->actor->name);
-    const struct xml_fragment *fragment = may_be_own ? edit_fragment(edit, version) : NULL;
-    return (fragment && annotation_type_for(metamodel_format(edit->view.metamodel, version->prefix),
-                                            fragment->nodes->name)) ||
-           edit_needs(edit, ROLE_EDITOR, version->source);
+    return curation_may_change(&edit->view, edit->actor, version)
+               ? edit_goes_on(edit)
+               : edit_needs(edit, ROLE_EDITOR, version->source);
 }
 
 static struct entry *pending(struct edit *edit, const char *name)

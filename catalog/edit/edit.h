@@ -30,7 +30,7 @@ bool edit_find_live(struct edit *edit, const char *id, uint32_t if_version,
                     struct version *version);
 bool edit_needs(struct edit *edit, enum role role, const char *source);
 
-/* An editor of its source may, and a reviewer if it is their own review or comment. */
+/* Fails the edit unless curation_may_change(). */
 bool edit_may_change(struct edit *edit, const struct version *version);
 
 /* The relation that makes documents with this root reviews or comments; NULL if there is none. */

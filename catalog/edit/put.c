@@ -226,6 +226,12 @@ static void apply_properties(struct put *put, const struct version *version)
     bool is_published;
     if (!changes || !changes->child || !edit_needs(edit, ROLE_EDITOR, version->source))
         return;
+    struct error err;
+    if (properties_check_clash(&edit->view, version, changes, put->request->if_properties, &err) !=
+        STATUS_OK) {
+        txn_fail(edit->view.txn, STATUS_CONFLICT, "%s", err.message);
+        return;
+    }
     if (properties_publish(changes, &is_published) &&
         is_published == version_is(version, VERSION_UNPUBLISHED))
         edit_revise(edit, version, NULL)->version.flags ^= VERSION_UNPUBLISHED;

@@ -2,7 +2,8 @@
 import html
 import json
 import re
-from urllib.parse import quote
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote, urlencode
 
 import pytest
 
@@ -218,3 +219,39 @@ def test_a_reviewer_of_one_harvested_source_reviews_its_records(gateway):
     query = "?id=" + quote(gateway.records()[0]["id"])
     reviewer.post("/review" + query, **{"input.text": "Sound", "input.rating": "4"})
     assert "Sound" in Visitor(gateway).get("/record" + query)
+    own = re.search(r'other</span><a href="./record(\?id=[^"]+)', reviewer.get("/record" + query))[1]
+    assert "edit?id=" in reviewer.get("/record" + own)
+    xml = re.search(r"(?s)required>\n(.*?)</textarea>", reviewer.get("/edit" + own))[1]
+    reviewer.post("/edit" + own, version=1, xml=xml.replace("Sound", "Fine"))
+    assert "Fine" in reviewer.post("/edit" + own, 409, version=1, xml=xml)
+    reviewer.post("/delete" + own, version=2)
+    reviewer.get("/" + reviewer.reply.headers["Location"].lstrip("./"), 410)
+
+
+@pytest.mark.parametrize("role", ["reader", "reviewer"])
+def test_a_former_editor_is_not_offered_their_own_documents(garner, admin, role):
+    author = signed_in(garner, "other", "editor")
+    query = author.upload("Optics")
+    assert "edit?id=" in author.get("/record" + query)
+    admin.post("/user?name=other", action="change", role=role)
+    assert "edit?id=" not in author.get("/record" + query)
+    author.get("/edit" + query, 403)
+    author.get("/delete" + query, 403)
+
+
+def test_of_simultaneous_notes_only_one_is_taken(garner, admin):
+    query, before = admin.upload("Optics"), ""
+
+    def save(status):
+        fields = {"csrf": admin.csrf, "version": 1, "xml": xml, "status": status,
+                  "was_status": before}
+        return garner.http("/edit" + query, urlencode(fields).encode(), headers={
+            "Cookie": admin.cookie, "Content-Type": "application/x-www-form-urlencoded"}).status
+    xml = garner.records()[0]["xml"]
+    with ThreadPoolExecutor(4) as pool:
+        for turn in range(20):
+            wanted = [f"note {turn}.{number}" for number in range(4)]
+            statuses = list(pool.map(save, wanted))
+            assert sorted(statuses) == [303, 409, 409, 409]
+            before = wanted[statuses.index(303)]
+    assert f'name="status" value="{before}"' in admin.get("/edit" + query)

@@ -3,10 +3,10 @@
 #include "base/text/escape.h"
 #include "base/text/names.h"
 #include "base/text/utf8.h"
+#include "catalog/edit/curation.h"
 #include "catalog/formats.h"
 #include "catalog/ids.h"
 #include "catalog/links.h"
-#include "catalog/properties.h"
 #include "catalog/read/audience.h"
 #include "catalog/read/record_json.h"
 #include "catalog/sets.h"
@@ -182,9 +182,8 @@ static void show_record(struct web_page *page, struct record *record)
     add_origin(page, record);
     json_set_bool(page->values, "is_unpublished", !version_is_public(version));
     json_set_bool(page->values, "is_inside", role >= ROLE_READER);
-    bool is_own = role >= ROLE_REVIEWER &&
-                  properties_created_by(&page->view, version, page->exchange->actor.name);
-    json_set_bool(page->values, "may_edit", role >= ROLE_EDITOR || is_own);
+    json_set_bool(page->values, "may_edit",
+                  curation_may_change(&page->view, &page->exchange->actor, version));
     json_set_bool(page->values, "may_review",
                   role >= ROLE_REVIEWER &&
                       (!is_curated || (format && format->link_count && title.length)));

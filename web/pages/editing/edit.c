@@ -4,6 +4,7 @@
 #include "catalog/edit/curation.h"
 #include "catalog/links.h"
 #include "catalog/properties.h"
+#include "catalog/read/audience.h"
 #include "web/pages/editing/editing.h"
 
 static const struct property {
@@ -18,13 +19,9 @@ static cJSON *present_properties(struct web_page *page, const struct version *ve
     struct arena *arena = &page->exchange->arena;
     const cJSON *stored = json_keep(properties_to_json(&page->view, version), arena);
     cJSON *texts = json_keep(must_have(cJSON_CreateObject()), arena);
-    for (const struct property *property = properties; property->name; property++) {
-        const cJSON *value = json_member(stored, property->name);
-        const char *text = cJSON_IsNumber(value) ? arena_printf(arena, "%d", value->valueint)
-                           : cJSON_IsTrue(value) ? "true"
-                                                 : cJSON_GetStringValue(value);
-        json_set_text(texts, property->name, text ? text : "");
-    }
+    for (const struct property *property = properties; property->name; property++)
+        json_set_text(texts, property->name,
+                      property_text(json_member(stored, property->name), arena));
     return texts;
 }
 
@@ -49,34 +46,27 @@ static cJSON *changed_properties(struct web_page *page)
     return changes;
 }
 
-/* Notes make no new version, so the version alone does not guard them. */
-static enum status check_properties(struct web_page *page, const struct version *version)
+/* A flag has two values, so two changes of it cannot clash. */
+static cJSON *properties_shown(struct web_page *page)
 {
-    const cJSON *present = present_properties(page, version);
-    for (const cJSON *now = present->child; now; now = now->next) {
-        const char *text = editing_with_line_feeds(page, now->valuestring);
-        if (was_changed(page, now->string) && !text_equal(text, shown_before(page, now->string)) &&
-            !text_equal(text, editing_text(page, now->string)))
-            return error_set(
-                &page->err, STATUS_CONFLICT,
-                "meanwhile %.64s set the %s to '%.600s'; save again to replace that",
-                span_of(json_text(properties_of(&page->view, version), "modified_by")).data,
-                now->string, text);
+    cJSON *texts = json_keep(must_have(cJSON_CreateObject()), &page->exchange->arena);
+    for (const struct property *property = properties; property->name; property++) {
+        if (!property->is_flag)
+            json_set_text(texts, property->name, shown_before(page, property->name));
     }
-    return STATUS_OK;
+    return texts;
 }
 
-/* Reviewers get to what they wrote themselves. */
 static enum status find_editable(struct web_page *page, struct record **record)
 {
     const struct actor *actor = &page->exchange->actor;
-    enum status status = editing_find(page, ROLE_READER, true, record);
+    enum status status = editing_find(page, ROLE_NONE, true, record);
     if (status != STATUS_OK)
         return status;
     const struct version *version = &(*record)->version;
     json_set_bool(page->values, "is_curated", version_is(version, VERSION_CURATED));
-    json_set_bool(page->values, "may_edit", actor_role(actor, version->source) >= ROLE_EDITOR);
-    return properties_created_by(&page->view, version, actor->name)
+    json_set_bool(page->values, "is_editor", actor_role(actor, version->source) >= ROLE_EDITOR);
+    return curation_may_change(&page->view, actor, version)
                ? STATUS_OK
                : actor_needs(actor, ROLE_EDITOR, version->source, &page->err);
 }
@@ -87,7 +77,8 @@ static void show_conflict(struct web_page *page, struct record *record, uint32_t
     json_remove(page->values, "mistake");
     json_set_integer(page->values, "seen", seen);
     json_set(page->values, "their_xml", json_new_text(record_xml(page->view.txn, record)));
-    editing_show_changes(page, &record->version, seen);
+    if (view_is_inside(&page->view, record->version.source))
+        editing_show_changes(page, &record->version, seen);
     page_show(page, "conflict", "Someone else changed this first");
 }
 
@@ -124,7 +115,7 @@ static enum status show_refusal(struct web_page *page, enum status refusal, uint
     struct record *record;
     enum status status = editing_refuse(page, refusal);
     if (status == STATUS_OK)
-        status = editing_find(page, ROLE_READER, false, &record);
+        status = editing_find(page, ROLE_NONE, false, &record);
     if (status != STATUS_OK || !version_is(&record->version, VERSION_DELETED))
         return status == STATUS_OK ? show_form_after(page, seen) : status;
     json_set_bool(page->values, "is_deleted", true);
@@ -139,15 +130,15 @@ static enum status store(struct web_page *page, const struct version *version, u
     struct put_request request = {.xml = editing_xml(page),
                                   .id = page_argument(page, "id"),
                                   .if_version = seen,
-                                  .properties = changed_properties(page)};
+                                  .properties = changed_properties(page),
+                                  .if_properties = properties_shown(page)};
     if (version_is(version, VERSION_CURATED) && !request.xml.length)
         return error_set(&page->err, STATUS_INVALID,
                          "the XML is empty; to remove the document, use Delete");
-    enum status status = check_properties(page, version);
     if (!request.properties->child)
         request.properties = NULL;
-    return status != STATUS_OK || (!request.xml.length && !request.properties)
-               ? status
+    return !request.xml.length && !request.properties
+               ? STATUS_OK
                : curation_put(page->exchange->site->home, &page->exchange->actor, &request, NULL,
                               &page->err);
 }
@@ -189,10 +180,16 @@ static enum status delete_record(struct web_page *page)
     enum status status = editing_version(page, "version", &seen);
     if (status != STATUS_OK)
         return status;
+    struct record *record;
+    status = find_editable(page, &record);
+    if (status != STATUS_OK)
+        return status;
+    bool sees_history = view_is_inside(&page->view, record->version.source);
     status = curation_delete(page->exchange->site->home, &page->exchange->actor,
                              page_argument(page, "id"), seen, NULL, &page->err);
     if (status == STATUS_OK) {
-        page_redirect(page, "history?id=%s", page_encoded(page, page_argument(page, "id")));
+        page_redirect(page, "%s?id=%s", sees_history ? "history" : "record",
+                      page_encoded(page, page_argument(page, "id")));
         return STATUS_OK;
     }
     status = editing_refuse(page, status);
