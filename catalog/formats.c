@@ -199,15 +199,20 @@ static const char *schema_of(const struct xml_fragment *fragment, struct arena *
     return schema;
 }
 
+/* OAI-PMH reserves "all". */
+static bool is_taken(struct view *view, struct txn *txn, const char *prefix)
+{
+    return text_equal(prefix, "all") || metamodel_format(view->metamodel, prefix) ||
+           table_get(txn, TABLE_FORMATS, span_of(prefix), NULL);
+}
+
 static const char *free_prefix(struct view *view, struct txn *txn, const char *wish,
                                const char *root)
 {
     const char *prefix = wish && is_metadata_prefix(span_of(wish)) ? wish : OAI_DC_PREFIX;
     const char *stem =
         is_metadata_prefix(span_of(root)) && strlen(root) <= LONGEST_STEM ? root : "xml";
-    for (unsigned n = 1; metamodel_format(view->metamodel, prefix) ||
-                         table_get(txn, TABLE_FORMATS, span_of(prefix), NULL);
-         n++)
+    for (unsigned n = 1; is_taken(view, txn, prefix); n++)
         prefix = n == 1 ? stem : arena_printf(&view->arena, "%s_%u", stem, n);
     return prefix;
 }

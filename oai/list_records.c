@@ -42,15 +42,23 @@ static struct bitset select_page(struct view *view, struct token *token, size_t 
 
 static void say_why_empty(struct oai_request *request, const struct token *token)
 {
+    /* The list was not empty, and no page without a record can end it. */
+    if (request->token) {
+        oai_error(request, "badResumptionToken",
+                  "The rest of the list has changed; start the list again.");
+        return;
+    }
     struct served_formats offered = formats_of_repository(request->view);
-    bool is_offered = request->token != NULL;
+    bool is_offered = false;
     for (size_t i = 0; i < offered.count; i++)
         is_offered |= text_equal(offered.items[i].prefix, token->prefix);
-    if (is_offered)
-        oai_error(request, "noRecordsMatch", "No record matches these arguments.");
-    else
+    if (!is_offered)
         oai_error(request, "cannotDisseminateFormat",
                   "No record is available in this format; see ListMetadataFormats.");
+    else if (request->set && !sets_count(request->view))
+        oai_error(request, "noSetHierarchy", "There are no sets yet.");
+    else
+        oai_error(request, "noRecordsMatch", "No record matches these arguments.");
 }
 
 static void list(struct oai_request *request, record_writer *write)

@@ -55,6 +55,27 @@ def test_damaged_token_is_refused(shared_gateway):
         assert errors(page) == ["badResumptionToken"], damaged
 
 
+def test_token_whose_records_have_all_left_the_list_is_refused(gateway, partner):
+    token = first_token(gateway, set="p:odd")
+    partner.advance()
+    for number in 21, 23:
+        partner.put_titled(number, "Moved", ["even"])
+    gateway.harvest("p", updated=2)
+    assert errors(gateway.oai({"verb": "ListRecords", "resumptionToken": token})) == [
+        "badResumptionToken"]
+
+
+def test_set_is_refused_while_there_are_none(garner):
+    garner.serve()
+    for query in "verb=ListSets", "verb=ListRecords&metadataPrefix=oai_dc&set=p":
+        assert errors(garner.oai(query)) == ["noSetHierarchy"]
+
+
+def test_reserved_prefix_is_not_given_to_a_format(garner):
+    garner.run("import", "-", "--source", "own", stdin='<all xmlns="urn:x"><a>1</a></all>')
+    assert [record["prefix"] for record in garner.records()] == ["all_2"]
+
+
 def test_dates_are_inclusive_in_both_granularities(garner, partner):
     garner.publish(partner, page_size=4)
     next_second()
