@@ -6,8 +6,6 @@
 #include "search/query.h"
 #include "store/index/term.h"
 
-#include <strings.h>
-
 enum { MOST_WORDS = 256 };
 
 enum relation { RELATION_COMPARES, RELATION_EXACT, RELATION_ADJACENT, RELATION_ALL, RELATION_ANY };
@@ -24,11 +22,6 @@ struct binder {
     bool *anchors;    /* whether a ^ stood before each byte of the term, and before its end */
 };
 
-static bool is(const char *name, const char *wanted)
-{
-    return strcasecmp(name, wanted) == 0;
-}
-
 static void refuse(struct binder *binder, enum diagnostic_code code, struct cql_word word,
                    const char *reason)
 {
@@ -38,9 +31,19 @@ static void refuse(struct binder *binder, enum diagnostic_code code, struct cql_
 
 static void refuse_relation(struct binder *binder, const char *choices)
 {
-    refuse(binder, DIAGNOSTIC_RELATION_AND_INDEX, binder->clause->relation,
-           arena_printf(binder->scope->arena, "does not go with %s, which takes %s",
-                        binder->index.name, choices));
+    struct cql_word relation = binder->clause->relation;
+    diagnose(
+        &binder->scope->diagnostic, DIAGNOSTIC_RELATION_AND_INDEX, relation.position,
+        span_of(arena_printf(binder->scope->arena, "%s %s", binder->index.name, relation.text)),
+        "'%.60s' does not go with %s, which takes %s", relation.text, binder->index.name, choices);
+}
+
+static void check_word_count(struct binder *binder, size_t count)
+{
+    struct cql_word term = binder->clause->term;
+    if (count > MOST_WORDS)
+        diagnose(&binder->scope->diagnostic, DIAGNOSTIC_TERM_TOO_LONG, term.position,
+                 span_of("256"), "'%.60s' is over the limit of %d words", term.text, MOST_WORDS);
 }
 
 static struct criterion *keep(struct binder *binder, struct criterion criterion)
@@ -65,13 +68,13 @@ static void read_relation(struct binder *binder)
     const char *name = clause->relation.text
                            ? name_without_cql_prefix(clause->relation.text, clause->prefixes)
                            : "=";
-    if (is(name, "==") || is(name, "exact"))
+    if (cql_is(name, "==") || cql_is(name, "exact"))
         binder->relation = RELATION_EXACT;
-    else if (is(name, "adj") || is(name, "all") || is(name, "any"))
-        binder->relation = is(name, "adj")   ? RELATION_ADJACENT
-                           : is(name, "all") ? RELATION_ALL
-                                             : RELATION_ANY;
-    else if (!is(name, "scr") && !comparison_named(name, &binder->comparison))
+    else if (cql_is(name, "adj") || cql_is(name, "all") || cql_is(name, "any"))
+        binder->relation = cql_is(name, "adj")   ? RELATION_ADJACENT
+                           : cql_is(name, "all") ? RELATION_ALL
+                                                 : RELATION_ANY;
+    else if (!cql_is(name, "scr") && !comparison_named(name, &binder->comparison))
         refuse(binder, DIAGNOSTIC_RELATION, clause->relation,
                "is no relation; there are = == <> < <= > >= adj all any within encloses");
 }
@@ -81,26 +84,37 @@ static void read_modifier(struct binder *binder, const struct cql_modifier *modi
     const char *name = name_without_cql_prefix(modifier->name.text, binder->clause->prefixes);
     enum field_type type = binder->index.field.type;
     bool is_equality = binder->relation == RELATION_COMPARES && binder->comparison == IS_EQUAL;
-    if (is(name, "unmasked") || is(name, "masked"))
-        binder->is_unmasked = is(name, "unmasked");
-    else if (is(name, "string") && (is_equality || binder->relation == RELATION_EXACT))
+    if (cql_is(name, "unmasked") || cql_is(name, "masked"))
+        binder->is_unmasked = cql_is(name, "unmasked");
+    else if (cql_is(name, "string") && (is_equality || binder->relation == RELATION_EXACT))
         binder->relation = RELATION_EXACT;
-    else if (is(name, "word") && (is_equality || binder->relation >= RELATION_ADJACENT) &&
+    else if (cql_is(name, "word") && (is_equality || binder->relation >= RELATION_ADJACENT) &&
              type != FIELD_DATE && type != FIELD_NUMBER)
         binder->wants_words = true;
-    else if (!is(name, "relevant") && !is(name, "ignoreCase") && !is(name, "ignoreAccents") &&
-             !(is(name, "isoDate") && type == FIELD_DATE) &&
-             !(is(name, "number") && type == FIELD_NUMBER) &&
-             !(is(name, "uri") && type == FIELD_URI))
+    else if (!cql_is(name, "relevant") && !cql_is(name, "ignoreCase") &&
+             !cql_is(name, "ignoreAccents") &&
+             (cql_is(name, "string") || !modifier_fits_type(name, type)))
         refuse(binder, DIAGNOSTIC_RELATION_MODIFIER, modifier->name,
                "is not supported here as a modifier");
 }
 
-/* With `all` and `any`, each piece of the term may have anchors of its own. */
+/* A whole value is anchored as it is. With `all` and `any`, each piece may have anchors. */
 static bool may_anchor(const struct binder *binder, const char *c)
 {
+    if (binder->relation == RELATION_EXACT)
+        return false;
     return c == binder->clause->term.text || !c[1] ||
            (binder->relation >= RELATION_ALL && is_space(c[-1]) != is_space(c[1]));
+}
+
+static void refuse_escape(struct binder *binder, const char *escaped)
+{
+    struct cql_word term = binder->clause->term;
+    uint32_t character;
+    size_t length = *escaped ? utf8_decode(span_of(escaped), &character) : 0;
+    diagnose(&binder->scope->diagnostic, DIAGNOSTIC_NEEDLESS_ESCAPE, term.position,
+             (struct span){escaped, length},
+             "'%.60s' has a backslash that is not followed by one of * ? ^ \" \\", term.text);
 }
 
 static void read_term(struct binder *binder)
@@ -109,11 +123,10 @@ static void read_term(struct binder *binder)
     struct buffer term = {0};
     binder->anchors = arena_zeroed(binder->scope->arena, strlen(given.text) + 1, sizeof(bool));
     for (const char *c = given.text; *c; c++) {
-        if (*c == '\\' && is_among(c[1], "*?^\"\\"))
+        if (*c == '\\' && is_among(c[1], binder->is_unmasked ? "\"" : "*?^\"\\"))
             buffer_add_char(&term, *++c);
         else if (*c == '\\' && !binder->is_unmasked)
-            refuse(binder, DIAGNOSTIC_NEEDLESS_ESCAPE, given,
-                   "has a backslash that is not followed by one of * ? ^ \" \\");
+            refuse_escape(binder, c + 1);
         else if (is_space(*c))
             buffer_add(&term, term.length && term.data[term.length - 1] != ' ' ? " " : "");
         else if (binder->is_unmasked || !is_among(*c, "*?^"))
@@ -124,7 +137,7 @@ static void read_term(struct binder *binder)
             binder->anchors[term.length] = true;
         else
             refuse(binder, DIAGNOSTIC_ANCHOR, given,
-                   "has a ^ that is not at its start or end; write \\^ for the character");
+                   "has a ^ that is not at the start or end of words; write \\^ for the character");
     }
     binder->term = arena_span(binder->scope->arena, span_trim(buffer_span(&term)));
     binder->anchors[binder->term.length] |= binder->anchors[term.length];
@@ -162,9 +175,7 @@ static struct criterion *phrase(struct binder *binder, struct span text)
             (struct word){.text = word, .has_mask = has_mask(word)};
     }
     buffer_free(&folded);
-    if (criterion.word_count > MOST_WORDS)
-        refuse(binder, DIAGNOSTIC_TERM_TOO_LONG, binder->clause->term,
-               "is over the limit of 256 words");
+    check_word_count(binder, criterion.word_count);
     const bool *anchors = binder->anchors + (text.data - binder->term.data);
     criterion.starts_value = anchors[0];
     criterion.ends_value = anchors[text.length];
@@ -178,8 +189,7 @@ static struct criterion *whole_value(struct binder *binder, struct span text)
     const struct set_config *set =
         is_set ? config_set(scope->config, arena_text(scope->arena, text)) : NULL;
     if (set && binder->comparison != IS_EQUAL)
-        refuse(binder, DIAGNOSTIC_RELATION_AND_INDEX, binder->clause->relation,
-               "does not go with a virtual set; write ... not garner.set = NAME");
+        refuse_relation(binder, "only = for a virtual set; write ... not garner.set = NAME");
     if (set)
         return query_bind_set(scope, set, binder->set_depth);
     struct buffer key = {0};
@@ -295,9 +305,7 @@ static struct criterion *each_piece(struct binder *binder, term_binder *bind)
     for (struct span rest = binder->term, piece;
          !binder->scope->diagnostic.code && span_split(&rest, ' ', &piece);) {
         struct criterion *next = bind(binder, piece);
-        if (++count > MOST_WORDS)
-            refuse(binder, DIAGNOSTIC_TERM_TOO_LONG, binder->clause->term,
-                   "is over the limit of 256 words");
+        check_word_count(binder, ++count);
         if (bind != phrase || next->word_count)
             joined = criterion_join(
                 binder->scope,

@@ -2,6 +2,8 @@
 
 #include "base/text/utf8.h"
 
+#include <stdio.h>
+
 void diagnose(struct diagnostic *diagnostic, enum diagnostic_code code, size_t position,
               struct span details, const char *format, ...)
 {
@@ -11,6 +13,8 @@ void diagnose(struct diagnostic *diagnostic, enum diagnostic_code code, size_t p
     details = utf8_cut(details, sizeof diagnostic->details - 1);
     memcpy(diagnostic->details, details.data, details.length);
     utf8_make_printable(diagnostic->details);
+    if (code == DIAGNOSTIC_PARENTHESES || code == DIAGNOSTIC_QUOTES || code == DIAGNOSTIC_ANCHOR)
+        snprintf(diagnostic->details, sizeof diagnostic->details, "%zu", position);
     va_list arguments;
     va_start(arguments, format);
     error_set_list(&diagnostic->err, STATUS_USAGE, format, arguments);

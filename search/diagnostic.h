@@ -25,13 +25,14 @@ enum diagnostic_code {
     DIAGNOSTIC_ANCHOR = 32,
     DIAGNOSTIC_TERM_FORMAT = 36,
     DIAGNOSTIC_TOO_MANY_BOOLEANS = 38,
-    DIAGNOSTIC_PROXIMITY = 39,
     DIAGNOSTIC_PROXIMITY_RELATION = 40,
     DIAGNOSTIC_PROXIMITY_DISTANCE = 41,
     DIAGNOSTIC_PROXIMITY_UNIT = 42,
     DIAGNOSTIC_PROXIMITY_ORDERING = 43,
     DIAGNOSTIC_BOOLEAN_MODIFIER = 46,
     DIAGNOSTIC_CANNOT_PROCESS = 47, /* it passed the time limit */
+    DIAGNOSTIC_FEATURE = 48,
+    DIAGNOSTIC_RESULT_SETS = 50,
     DIAGNOSTIC_SORT_SEQUENCE = 82,
     DIAGNOSTIC_TOO_MANY_SORT_KEYS = 84,
     DIAGNOSTIC_SORT_PATH = 88,
@@ -43,11 +44,12 @@ enum diagnostic_code {
 struct diagnostic {
     enum diagnostic_code code;
     size_t position;  /* of the character in the query, from 1; 0 if it has no place */
-    char details[96]; /* the index, relation or term that it is about */
+    char details[96]; /* what it is about, in the form that SRU's list gives for the code */
     struct error err; /* with the place in it */
 };
 
-/* Only the first call on a diagnostic counts. */
+/* Only the first call on a diagnostic counts. Where SRU wants the position as the details, it
+ * replaces those given. */
 void diagnose(struct diagnostic *diagnostic, enum diagnostic_code code, size_t position,
               struct span details, const char *format, ...) PRINTF_LIKE(5, 6);
 

@@ -69,6 +69,7 @@ static const char *usual_prefix(const char *uri)
     static const char *const sets[][2] = {{"info:srw/cql-context-set/1/cql-v", "cql"},
                                           {"http://www.loc.gov/zing/cql/context-sets/cql/", "cql"},
                                           {"info:srw/cql-context-set/1/dc-v", "dc"},
+                                          {"info:srw/context-sets/1/dc-v", "dc"},
                                           {"http://purl.org/dc/elements/1.1", "dc"},
                                           {"http://www.loc.gov/zing/cql/dc-indexes/", "dc"},
                                           {"info:srw/cql-context-set/2/rec-", "rec"},
@@ -108,11 +109,11 @@ static struct index find(struct scope *scope, const char *name)
     if (field && (bare == name || dublin_core_number(field->name)))
         return of_field(field);
     for (size_t i = 0; i < COUNT_OF(built_in); i++) {
-        if (strcasecmp(built_in[i].name, name) == 0)
+        if (cql_is(built_in[i].name, name))
             return built_in[i];
     }
     for (field = scope->properties; field && field->name; field++) {
-        if (strcasecmp(field->name, name) == 0)
+        if (cql_is(field->name, name))
             return (struct index){INDEX_PROPERTY, field->name, *field, NULL};
     }
     char *small = arena_strdup(scope->arena, name);
@@ -148,8 +149,9 @@ static void diagnose_unknown(struct scope *scope, struct cql_word name)
                               ? "; `garner format list --json` and SRU's explain name the indexes"
                               : "; to look for several words, put them in quotation marks");
     diagnose(&scope->diagnostic, has_known_set ? DIAGNOSTIC_INDEX : DIAGNOSTIC_CONTEXT_SET,
-             name.position, span_of(name.text), "there is no index '%.80s'%s", name.text,
-             buffer_text(&hint));
+             name.position,
+             has_known_set ? span_of(name.text) : (struct span){name.text, prefix_length - 1},
+             "there is no index '%.80s'%s", name.text, buffer_text(&hint));
     buffer_free(&hint);
 }
 
@@ -167,7 +169,10 @@ struct index index_named(struct scope *scope, struct cql_word name,
         name.text = arena_printf(scope->arena, "%s.%s", prefix,
                                  name.text + (*assigned->name ? strlen(assigned->name) + 1 : 0));
     struct index index = find(scope, name.text);
-    if (index.kind == INDEX_UNKNOWN)
+    if (cql_is(name.text, "cql.resultSetId"))
+        diagnose(&scope->diagnostic, DIAGNOSTIC_RESULT_SETS, name.position, span_of(""),
+                 "no result sets are kept; repeat the query instead");
+    else if (index.kind == INDEX_UNKNOWN)
         diagnose_unknown(scope, name);
     return index;
 }

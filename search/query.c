@@ -7,21 +7,24 @@
 
 enum { DEEPEST_SET = 4, FARTHEST = 1000 };
 
-static bool is(const char *name, const char *wanted)
-{
-    return strcasecmp(name, wanted) == 0;
-}
-
 bool comparison_named(const char *name, enum comparison *comparison)
 {
     static const char *const names[] = {"=", "<>", "<", "<=", ">", ">=", "within", "encloses"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (is(name, names[i])) {
+        if (cql_is(name, names[i])) {
             *comparison = (enum comparison)i;
             return true;
         }
     }
     return false;
+}
+
+bool modifier_fits_type(const char *name, enum field_type type)
+{
+    return cql_is(name, type == FIELD_DATE     ? "isoDate"
+                        : type == FIELD_NUMBER ? "number"
+                                               : "string") ||
+           (type == FIELD_URI && cql_is(name, "uri"));
 }
 
 struct criterion *criterion_join(struct scope *scope, struct criterion joined)
@@ -72,23 +75,23 @@ static void bind_proximity(struct scope *scope, const struct cql_node *node,
          modifier = modifier->next) {
         const char *name = name_without_cql_prefix(modifier->name.text, node->prefixes);
         bool is_assigned = modifier->value.text && text_equal(modifier->comparison.text, "=");
-        if (is(name, "unit") && is_assigned &&
-            (is(modifier->value.text, "element") || is(modifier->value.text, "word")))
-            joined->kind = is(modifier->value.text, "word") ? MATCH_NEAR : MATCH_SAME_ELEMENT;
-        else if (is(name, "unit"))
+        if (cql_is(name, "unit") && is_assigned &&
+            (cql_is(modifier->value.text, "element") || cql_is(modifier->value.text, "word")))
+            joined->kind = cql_is(modifier->value.text, "word") ? MATCH_NEAR : MATCH_SAME_ELEMENT;
+        else if (cql_is(name, "unit"))
             refuse(scope, DIAGNOSTIC_PROXIMITY_UNIT, is_assigned ? modifier->value : modifier->name,
                    "the units are word and element");
-        else if (is(name, "distance"))
+        else if (cql_is(name, "distance"))
             read_distance(scope, distance = modifier, joined);
-        else if (is(name, "ordered") || is(name, "unordered"))
-            joined->is_ordered = is(name, "ordered");
+        else if (cql_is(name, "ordered") || cql_is(name, "unordered"))
+            joined->is_ordered = cql_is(name, "ordered");
         else
             refuse(scope, DIAGNOSTIC_BOOLEAN_MODIFIER, modifier->name,
                    "prox takes unit, distance, ordered and unordered");
     }
     if (joined->kind == MATCH_NEAR) {
         if (joined->left->kind != MATCH_PHRASE || joined->right->kind != MATCH_PHRASE)
-            refuse(scope, DIAGNOSTIC_PROXIMITY, node->relation,
+            refuse(scope, DIAGNOSTIC_FEATURE, node->relation,
                    "a distance in words goes between two words or phrases");
     } else if (distance && (joined->distance ||
                             (joined->comparison != IS_EQUAL && joined->comparison != IS_AT_MOST))) {
@@ -97,7 +100,7 @@ static void bind_proximity(struct scope *scope, const struct cql_node *node,
     } else if (joined->is_ordered) {
         refuse(scope, DIAGNOSTIC_PROXIMITY_ORDERING, node->relation, "unit=element has no order");
     } else if (!is_about_values(joined)) {
-        refuse(scope, DIAGNOSTIC_PROXIMITY, node->relation,
+        refuse(scope, DIAGNOSTIC_FEATURE, node->relation,
                "unit=element goes between conditions on fields");
     }
 }
@@ -107,12 +110,12 @@ static struct criterion *bind(struct scope *scope, const struct cql_node *node, 
     if (!node->left)
         return clause_bind(scope, node, set_depth);
     const char *name = node->relation.text;
-    struct criterion joined = {.kind = is(name, "and")  ? MATCH_AND
-                                       : is(name, "or") ? MATCH_OR
-                                                        : MATCH_NOT};
+    struct criterion joined = {.kind = cql_is(name, "and")  ? MATCH_AND
+                                       : cql_is(name, "or") ? MATCH_OR
+                                                            : MATCH_NOT};
     joined.left = bind(scope, node->left, set_depth);
     joined.right = bind(scope, node->right, set_depth);
-    if (is(name, "prox"))
+    if (cql_is(name, "prox"))
         bind_proximity(scope, node, &joined);
     else if (node->modifiers)
         refuse(scope, DIAGNOSTIC_BOOLEAN_MODIFIER, node->modifiers->name,
@@ -139,27 +142,29 @@ static void read_sort_modifier(struct scope *scope, const struct cql_node *node,
                                const struct cql_modifier *modifier, struct sort_key *key)
 {
     const char *name = name_without_cql_prefix(modifier->name.text, node->prefixes);
-    if (is(name, "ascending") || is(name, "descending"))
-        key->is_descending = is(name, "descending");
-    else if (is(name, "missingLow") || is(name, "missingHigh"))
-        key->missing = is(name, "missingLow") ? MISSING_LOW : MISSING_HIGH;
+    if (cql_is(name, "ascending") || cql_is(name, "descending"))
+        key->is_descending = cql_is(name, "descending");
+    else if (cql_is(name, "missingLow") || cql_is(name, "missingHigh"))
+        key->missing = cql_is(name, "missingLow") ? MISSING_LOW : MISSING_HIGH;
     else if (strncasecmp(name, "missing", strlen("missing")) == 0)
         refuse(scope, DIAGNOSTIC_SORT_MISSING_VALUE, modifier->name,
                "missing values come last, or as missingLow or missingHigh says");
-    else if (is(name, "respectCase"))
+    else if (cql_is(name, "respectCase"))
         refuse(scope, DIAGNOSTIC_SORT_CASE, modifier->name, "sorting ignores letter case");
-    else if (!is(name, "ignoreCase") && !is(name, "ignoreAccents"))
+    else if (!cql_is(name, "ignoreCase") && !cql_is(name, "ignoreAccents") &&
+             !modifier_fits_type(name, key->index.field.type))
         refuse(scope, DIAGNOSTIC_SORT_SEQUENCE, modifier->name,
                "a sort key takes ascending, descending, missingLow and missingHigh");
 }
 
 static void add_sort_key(struct scope *scope, struct query *query, const struct cql_node *node)
 {
-    bool is_relevance = is(node->index.text, "relevance");
+    bool is_relevance = cql_is(node->index.text, "relevance");
     struct sort_key key = {.index = {.kind = INDEX_ALL_TEXT, .name = "relevance"},
                            .is_descending = is_relevance};
     if (!is_relevance)
         key.index = index_named(scope, node->index, node->prefixes);
+    key.spelling = node->prefixes ? key.index.name : node->index.text;
     if (!is_relevance && key.index.kind != INDEX_FIELD && key.index.kind != INDEX_DATESTAMP &&
         !text_equal(key.index.name, "rec.identifier"))
         refuse(scope, DIAGNOSTIC_SORT_PATH, node->index,
@@ -167,7 +172,8 @@ static void add_sort_key(struct scope *scope, struct query *query, const struct 
     for (const struct cql_modifier *modifier = node->modifiers; modifier; modifier = modifier->next)
         read_sort_modifier(scope, node, modifier, &key);
     if (query->sort_key_count == MOST_SORT_KEYS)
-        refuse(scope, DIAGNOSTIC_TOO_MANY_SORT_KEYS, node->index, "there are over 8 sort keys");
+        diagnose(&scope->diagnostic, DIAGNOSTIC_TOO_MANY_SORT_KEYS, node->index.position,
+                 span_of("8"), "there are over %d sort keys", MOST_SORT_KEYS);
     else
         query->sort_keys[query->sort_key_count++] = key;
 }
@@ -193,6 +199,7 @@ bool query_parse(struct scope *scope, struct span text, struct query *query)
     if (!cql_parse(text, scope->arena, &cql, &scope->diagnostic))
         return false;
     query->root = bind(scope, cql.root, 0);
+    query->unsorted_length = cql.unsorted.length;
     for (size_t i = 0; i < cql.sort_key_count; i++)
         add_sort_key(scope, query, &cql.sort_keys[i]);
     return !scope->diagnostic.code;

@@ -59,13 +59,15 @@ struct criterion {
 };
 
 struct sort_key {
-    struct index index; /* INDEX_ALL_TEXT stands for relevance */
+    struct index index;   /* INDEX_ALL_TEXT stands for relevance */
+    const char *spelling; /* of the index, as it was given */
     bool is_descending;
     enum { MISSING_LAST, MISSING_LOW, MISSING_HIGH } missing;
 };
 
 struct query {
     struct criterion *root;
+    size_t unsorted_length; /* of its text, up to sortBy */
     struct sort_key sort_keys[MOST_SORT_KEYS];
     size_t sort_key_count;
 };
@@ -83,3 +85,6 @@ struct criterion *query_bind_set(struct scope *scope, const struct set_config *s
                                  unsigned set_depth);
 struct criterion *criterion_join(struct scope *scope, struct criterion joined);
 bool comparison_named(const char *name, enum comparison *comparison);
+
+/* True if a modifier such as /isoDate only says what a field's values are anyway. */
+bool modifier_fits_type(const char *name, enum field_type type);

@@ -20,15 +20,74 @@ struct visit {
     bool is_over;
 };
 
+static bool is_by_relevance(const struct query *query)
+{
+    return !query->sort_key_count || query->sort_keys[0].index.kind == INDEX_ALL_TEXT;
+}
+
+/* No host knows garner's key for relevance, so the keys end there. */
+static size_t shared_key_count(const struct query *query)
+{
+    size_t count = 0;
+    while (count < query->sort_key_count && query->sort_keys[count].index.kind != INDEX_ALL_TEXT)
+        count++;
+    return count;
+}
+
+/* Unless told, a host takes a missing value as the highest. */
+static void add_sort_keys(struct buffer *out, const struct query *query)
+{
+    for (size_t i = 0; i < shared_key_count(query); i++) {
+        const struct sort_key *key = &query->sort_keys[i];
+        bool is_low =
+            key->missing == MISSING_LAST ? key->is_descending : key->missing == MISSING_LOW;
+        buffer_add(out, i ? "%20" : "&sortKeys=");
+        escape_url(out, span_of(key->spelling));
+        buffer_printf(out, ",,%d%s", !key->is_descending, is_low ? ",,lowValue" : "");
+    }
+}
+
+static void add_sort_by(struct buffer *out, const struct query *query)
+{
+    for (size_t i = 0; i < shared_key_count(query); i++) {
+        const struct sort_key *key = &query->sort_keys[i];
+        buffer_add(out, i ? "%20" : "%20sortBy%20");
+        escape_url(out, span_of(key->spelling));
+        if (key->is_descending)
+            escape_url(out, span_of("/sort.descending"));
+        if (key->missing != MISSING_LAST)
+            escape_url(out, span_of(key->missing == MISSING_LOW ? "/sort.missingLow"
+                                                                : "/sort.missingHigh"));
+    }
+}
+
+/* SRU 1.1 sorts by sortKeys alone, 1.2 by sortBy alone, and 2.0 may refuse both at once. */
+static void add_query(struct buffer *out, const struct remotes *all, const char *version)
+{
+    const struct query *query = all->query;
+    bool takes_sort_by = !text_equal(version, "1.1");
+    bool is_kept =
+        takes_sort_by && !all->has_other_keys && shared_key_count(query) == query->sort_key_count;
+    buffer_add(out, "&query=");
+    escape_url(out, is_kept ? all->text
+                            : span_trim((struct span){all->text.data, query->unsorted_length}));
+    if (!takes_sort_by)
+        add_sort_keys(out, query);
+    else if (!is_kept)
+        add_sort_by(out, query);
+}
+
 static enum status fetch(struct visit *visit, struct sru_response *page, struct error *err)
 {
     struct remote *remote = visit->remote;
     const struct remote_config *config = remote->config;
     struct buffer query = {0};
     struct faults faults = {0};
-    buffer_printf(&query, "version=%s%s&%s&startRecord=%zu&maximumRecords=%zu", config->version,
-                  text_equal(config->version, "2.0") ? "" : "&operation=searchRetrieve",
-                  remote->all->arguments, visit->position, remote->all->wanted - remote->count);
+    buffer_printf(&query, "version=%s%s", config->version,
+                  text_equal(config->version, "2.0") ? "" : "&operation=searchRetrieve");
+    add_query(&query, remote->all, config->version);
+    buffer_printf(&query, "&startRecord=%zu&maximumRecords=%zu", visit->position,
+                  remote->all->wanted - remote->count);
     if (config->schema) {
         buffer_add(&query, "&recordSchema=");
         escape_url(&query, span_of(config->schema));
@@ -158,35 +217,16 @@ static void choose(struct scope *scope, struct remotes *remotes, const char *nam
     remotes->items[remotes->count++] = (struct remote){.config = config, .all = remotes};
 }
 
-static bool is_by_relevance(const struct query *query)
-{
-    return !query->sort_key_count || query->sort_keys[0].index.kind == INDEX_ALL_TEXT;
-}
-
-static const char *encode_arguments(struct span text, const struct query *query,
-                                    size_t sort_key_count, struct arena *arena)
-{
-    struct buffer out = {0};
-    buffer_add(&out, "query=");
-    escape_url(&out, text);
-    for (size_t i = 0; i < sort_key_count && !is_by_relevance(query); i++) {
-        buffer_add(&out, i ? "%20" : "&sortKeys=");
-        escape_url(&out, span_of(query->sort_keys[i].index.name));
-        buffer_printf(&out, ",,%d", !query->sort_keys[i].is_descending);
-    }
-    const char *arguments = arena_text(arena, buffer_span(&out));
-    buffer_free(&out);
-    return arguments;
-}
-
 struct remotes *remotes_ask(struct scope *scope, struct texts names, struct span text,
-                            const struct query *query, size_t sort_key_count, size_t wanted)
+                            const struct query *query, bool has_other_keys, size_t wanted)
 {
     struct remotes *remotes = arena_zeroed(scope->arena, 1, sizeof *remotes);
     remotes->items = arena_zeroed(scope->arena, size_min(names.count, scope->config->remotes.count),
                                   sizeof *remotes->items);
     remotes->scope = scope;
-    remotes->arguments = encode_arguments(text, query, sort_key_count, scope->arena);
+    remotes->text = text;
+    remotes->query = query;
+    remotes->has_other_keys = has_other_keys;
     remotes->wanted = wanted;
     remotes->began = clock_seconds();
     remotes->stop.parent = scope->stop;

@@ -34,16 +34,19 @@ struct remotes {
     size_t count;
 
     const struct scope *scope;
-    const char *arguments; /* those that every request has, encoded */
+    struct span text;
+    const struct query *query;
+    bool has_other_keys;
     size_t wanted;
     double began;
     struct stop stop;
 };
 
-/* Asks each host for its first `wanted` hits, in the background. `sort_key_count` of the query's
- * keys, the first, are not in its `text`. An unknown name is diagnosed, and no host is asked. */
+/* Asks each host for its first `wanted` hits, in the background. With `has_other_keys`, the query
+ * has sort keys that are not in its `text`. Both are borrowed until remotes_await(). An unknown
+ * name is diagnosed, and no host is asked. */
 struct remotes *remotes_ask(struct scope *scope, struct texts names, struct span text,
-                            const struct query *query, size_t sort_key_count, size_t wanted);
+                            const struct query *query, bool has_other_keys, size_t wanted);
 
 /* Waits for the answers, or gives them up if the scope has a diagnostic. It must be called. */
 void remotes_await(struct remotes *remotes);

@@ -8,8 +8,6 @@
 #include "store/index/postings.h"
 #include "store/index/term.h"
 
-#include <strings.h>
-
 /* Walks the terms of all segments as one list. A key is a term's word or value. */
 struct walk {
     struct scope *scope;
@@ -186,9 +184,9 @@ static void check_relation(struct walk *walk, const struct cql_node *clause)
     const char *name = clause->relation.text
                            ? name_without_cql_prefix(clause->relation.text, clause->prefixes)
                            : "=";
-    bool is_exact = text_equal(name, "==") || strcasecmp(name, "exact") == 0;
-    bool is_loose = text_equal(name, "=") || strcasecmp(name, "any") == 0 ||
-                    strcasecmp(name, "all") == 0 || strcasecmp(name, "adj") == 0;
+    bool is_exact = cql_is(name, "==") || cql_is(name, "exact");
+    bool is_loose = cql_is(name, "=") || cql_is(name, "scr") || cql_is(name, "any") ||
+                    cql_is(name, "all") || cql_is(name, "adj");
     if (!is_loose && (!is_exact || walk->is_of_words))
         diagnose(diagnostic, DIAGNOSTIC_RELATION, clause->relation.position, span_of(name),
                  "scan with =; a text index lists its words, any other its whole values");

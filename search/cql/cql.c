@@ -24,6 +24,11 @@ struct parser {
     struct diagnostic *diagnostic;
 };
 
+bool cql_is(const char *name, const char *wanted)
+{
+    return strcasecmp(name, wanted) == 0;
+}
+
 static void skip(struct parser *parser, size_t length)
 {
     for (size_t i = 0; i < length; i++)
@@ -103,7 +108,7 @@ static bool is_at_term(const struct parser *parser)
 
 static bool is_at(const struct parser *parser, enum token_kind kind, const char *text)
 {
-    return parser->kind == kind && strcasecmp(parser->token.text, text) == 0;
+    return parser->kind == kind && cql_is(parser->token.text, text);
 }
 
 static bool is_at_boolean(const struct parser *parser)
@@ -214,6 +219,7 @@ static const struct cql_node *parse_query(struct parser *parser, const struct cq
 static void parse_sort_keys(struct parser *parser, const struct cql_prefix *prefixes,
                             struct cql *cql)
 {
+    cql->unsorted.length -= parser->rest.length + strlen("sortBy");
     advance(parser);
     do {
         if (cql->sort_key_count == MOST_SORT_KEYS) {
@@ -232,7 +238,7 @@ bool cql_parse(struct span text, struct arena *arena, struct cql *cql,
                struct diagnostic *diagnostic)
 {
     struct parser parser = {.rest = text, .position = 1, .arena = arena, .diagnostic = diagnostic};
-    *cql = (struct cql){0};
+    *cql = (struct cql){.unsorted = text};
     if (text.length > LONGEST_QUERY)
         diagnose(diagnostic, DIAGNOSTIC_QUERY_TOO_LONG, 0, span_of("16384"),
                  "the query is over the limit of %d bytes", LONGEST_QUERY);

@@ -34,9 +34,13 @@ struct cql_node {
 
 struct cql {
     const struct cql_node *root;
+    struct span unsorted; /* the text up to sortBy */
     struct cql_node sort_keys[MOST_SORT_KEYS];
     size_t sort_key_count;
 };
+
+/* Letter case does not matter in CQL's names. */
+bool cql_is(const char *name, const char *wanted);
 
 /* The result lives in the arena. False with a diagnostic. */
 bool cql_parse(struct span text, struct arena *arena, struct cql *cql,

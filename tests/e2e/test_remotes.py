@@ -117,8 +117,21 @@ def test_sorted_hits_are_merged_and_the_query_goes_out_unchanged(garner, host):
     assert titles(search(garner, "a", "--sort", "title:desc", query=query)) == [
         "E", "d sea", "C", "b sea", "A"]
     assert mock.asked == [{"version": "1.1", "operation": "searchRetrieve", "query": query,
-                           "sortKeys": "title,,0", "startRecord": "1", "maximumRecords": "10",
-                           "recordSchema": "x/y"}]
+                           "sortKeys": "title,,0,,lowValue", "startRecord": "1",
+                           "maximumRecords": "10", "recordSchema": "x/y"}]
+
+
+@pytest.mark.parametrize("version, query, sort, sent, keys", [
+    ("1.1", "sea sortby dc.date/missingLow title", (), "sea", "dc.date,,1,,lowValue title,,1"),
+    ("1.2", "sea SORTBY date/descending", (), "sea SORTBY date/descending", None),
+    ("1.2", "sea", ("--sort", "dc.title:desc"), "sea sortBy dc.title/sort.descending", None),
+    ("2.0", "sea sortBy date/missingHigh", ("--sort", "title"),
+     "sea sortBy title date/sort.missingHigh", None),
+    ("2.0", "sea sortBy relevance", (), "sea", None)])
+def test_a_host_is_asked_to_sort_in_its_own_way(garner, host, version, query, sort, sent, keys):
+    mock = host("a", holding("A"), version=version)
+    search(garner, "a", *sort, query=query)
+    assert [(args["query"], args.get("sortKeys")) for args in mock.asked] == [(sent, keys)]
 
 
 def test_hosts_are_asked_at_once(garner, host):
@@ -211,7 +224,8 @@ def test_two_garners_that_name_each_other(garner, new_garner, version):
         name_remote(one, "peer", f"{peer.base}/sru", version=version)
         one.serve()
     for one in (garner, other):
-        result = json.loads(one.http("/api/search?q=sea&remote=peer&sort=title:desc&limit=3").body)
+        path = "/api/search?q=sea+sortBy+date&remote=peer&sort=title:desc&limit=3"
+        result = json.loads(one.http(path).body)
         assert (result["total"], titles(result)) == (6, ["f sea", "e sea", "d sea"]), result
 
 
