@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 
 import pytest
 
-from support.driver import ENV, Garner
+from support.driver import ENV, FORM, Garner
 from support.partner import Partner, dc, item_id, served_id
-from support.responses import validate
+from support.responses import OAI, shape, validate
 from support.waiting import PATIENCE
 
 OLD = {"version": "1.2", "operation": "searchRetrieve"}
@@ -19,13 +19,15 @@ def site(tmp_path_factory):
     """Three records about the sea from two harvests, a deleted one, and one in no namespace."""
     with Partner() as partner, Garner(tmp_path_factory.mktemp("sru")) as garner:
         partner.fill(0)
-        partner.put(item_id(1), dc(title="Sea & <Air>", subject=["Sea", "Wind"], date="2001"))
+        partner.put(item_id(1), dc(title="Sea & <Air>", subject=["Sea", "Wind"], date="2001",
+                                   creator=["ash", "Cole"]))
         partner.put(item_id(2), dc(title="Baltic sea", subject="Sea", date="1999-05"))
         partner.put(item_id(4), dc(title="Deleted sea", subject="Gone"))
         garner.publish(partner)
         partner.advance()
         partner.delete(item_id(4))
-        partner.put(item_id(3), dc(title="Cold sea", language="en"))
+        partner.put(item_id(3), dc(title="Cold sea", language="en").replace(
+            "<dc:title>", '<dc:title xml:lang="en">'))
         garner.harvest("p", added=1, deleted=1)
         garner.run("import", garner.file("n.xml", "<memo><x>plain</x></memo>"), "--source", "n")
         yield garner
@@ -56,7 +58,8 @@ def test_paging_reaches_the_last_hit(site, args):
 
 
 @pytest.mark.parametrize("keys, initials", [
-    ("date", "BSC"), ("date,,0", "SBC"), ("date,,0,0,highValue", "CSB"),
+    ("date", "BSC"), ("date,,0", "CSB"), ("date,,0,0,highValue", "CSB"),
+    ("date,,0,,lowValue", "SBC"), ('"title","a, b",0', "SCB"), ("garner.source\ntitle", "BCS"),
     ("dc.date,,1,,lowValue", "CBS"), ("garner.source title,,0", "SCB")])
 def test_sort_keys(site, keys, initials):
     page = sru(site, query="sea", sortKeys=keys)
@@ -64,28 +67,69 @@ def test_sort_keys(site, keys, initials):
 
 
 @pytest.mark.parametrize("args", [{"recordXMLEscaping": "string", "recordSchema": "dc"},
-                                  {**OLD, "recordPacking": "string"}])
+                                  {**OLD, "recordPacking": "string"},
+                                  {**OLD, "recordPacking": "String"}])
 def test_string_packing(site, args):
     [data] = texts(sru(site, query="air", **args), "recordData")
     assert texts(ET.fromstring(data), "title") == ["Sea & <Air>"]
 
 
-@pytest.mark.parametrize("name", ["oai_dc", "info:srw/schema/1/dc-v1.1",
-                                  "http://www.openarchives.org/OAI/2.0/oai_dc/"])
-def test_names_of_a_schema(site, name):
-    assert texts(sru(site, query="cold", recordSchema=name), "title") == ["Cold sea"]
+OAI_DC = (f"{OAI}oai_dc/", f"{{{OAI}oai_dc/}}dc")
+SRU_DC = ("info:srw/schema/1/dc-v1.1", "{info:srw/schema/1/dc-schema}dc")
 
 
-def test_a_format_without_a_namespace_and_surrogates(site):
-    page = sru(site, query="cold or garner.source = n", recordSchema="memo")
+@pytest.mark.parametrize("name, schema", [("", OAI_DC), ("oai_dc", OAI_DC), (OAI_DC[0], OAI_DC),
+                                          ("dc", SRU_DC), (SRU_DC[0], SRU_DC)])
+def test_a_record_is_in_the_schema_that_is_named(site, name, schema):
+    page = sru(site, query="cold", recordSchema=name)
+    [record] = page.find(".//{*}recordData")
+    assert (page.findtext(".//{*}recordSchema"), record.tag) == schema
+    assert [shape(child) for child in record] == [
+        shape(child) for child in ET.fromstring(site.by_id()[item_id(3)]["xml"])]
+    assert list(record.find("{*}title").attrib.values()) == ["en"]
+
+
+@pytest.mark.parametrize("name", ["memo", "info:garner/schema/memo"])
+def test_a_format_without_a_namespace_and_surrogates(site, name):
+    page = sru(site, query="cold or garner.source = n", recordSchema=name)
     assert page.findtext(".//{*}recordData/memo/x") == "plain"
     assert texts(page, "recordData/{*}diagnostic/{*}uri") == ["info:srw/diagnostic/1/67"]
+    assert set(texts(page, "recordSchema")) == {"info:garner/schema/memo",
+                                                "info:srw/schema/1/diagnostics-v1.1"}
+
+
+@pytest.mark.parametrize("asked, given", [("1.1", ["1.1"]), ("1.10", ["1.2"]), ("2.0", []),
+                                          ("3.1", [])])
+def test_the_version_is_the_highest_that_the_client_takes(site, asked, given):
+    page = sru(site, query="cold", version=asked, operation="searchRetrieve")
+    assert (texts(page, "version"), texts(page, "title")) == (given, ["Cold sea"])
+
+
+@pytest.mark.parametrize("query, accept, status, media_type", [
+    ("", "", 200, "application/sru+xml"), ("version=1.2", "*/*", 200, "text/xml"),
+    ("", "text/html,application/xml;q=0.9,*/*;q=0.8", 200, "application/xml"),
+    ("httpAccept=application/sru+xml", "text/xml", 200, "application/sru+xml"),
+    ("httpAccept=text/xml", "", 200, "text/xml"),
+    ("httpAccept=application/json", "", 406, "text/plain")])
+def test_media_type(site, query, accept, status, media_type):
+    reply = site.http(f"/sru?{query}", headers={"Accept": accept} if accept else {})
+    assert (reply.status, reply.headers.get_content_type()) == (status, media_type)
+
+
+def test_a_form_may_be_in_latin_1(site):
+    headers = {"Content-Type": FORM["Content-Type"] + "; charset=ISO-8859-1"}
+    reply = site.http("/sru", b"query=c%F6ld", headers=headers)
+    assert texts(ET.fromstring(reply.body), "title") == ["Cold sea"]
 
 
 @pytest.mark.parametrize("args, wanted", [
     ({"facetLimit:dc.subject": 5}, [("Sea", "2"), ("Wind", "1")]),
     ({"facetLimit": "1:subject", "facetStart": 2}, [("Wind", "1")]),
     ({"facetLimit:date": -1, "facetSort": "alphanumeric"}, [("1999", "1"), ("2001", "1")]),
+    ({"facetLimit:creator": 5, "facetSort": "alphanumeric"}, [("ash", "1"), ("Cole", "1")]),
+    ({"facetLimit:creator": 1, "facetSort": "alphanumeric,,caseSensitive"}, [("Cole", "1")]),
+    ({"facetLimit:date": 1, "facetSort:date": "alphanumeric,descending"}, [("2001", "1")]),
+    ({"facetLimit:subject": 1, "facetSort": "recordCount,ascending"}, [("Wind", "1")]),
     ({"facetLimit:publisher": 5}, []), ({}, [])])
 def test_facets(site, args, wanted):
     page = sru(site, query="sea", **args)
@@ -100,6 +144,7 @@ def test_each_facet_query_finds_what_it_counted(site):
 
 
 @pytest.mark.parametrize("clause, position, most, wanted", [
+    ("title scr sea", 1, 1, "sea:3:last"),
     ('title = ""', 1, 9, "air:1:first baltic:1:inner cold:1:inner sea:3:last"),
     ("title = CÖLD", 0, 9, "sea:3:last"),
     ("title = cold", 2, 2, "baltic:1:inner cold:1:inner"),
@@ -122,7 +167,9 @@ def test_explain(site, args):
     page = sru(site, **args)
     assert texts(page, "host") + texts(page, "port") == site.address.split(":")
     assert {"title", "garner.source", "rec.identifier"} <= set(texts(page, "index/{*}title"))
-    assert [schema.get("name") for schema in page.iterfind(".//{*}schema")] == ["oai_dc", "memo"]
+    assert {schema.get("name"): schema.get("identifier")
+            for schema in page.iterfind(".//{*}schema")} == {
+        "oai_dc": OAI_DC[0], "memo": "info:garner/schema/memo", "dc": SRU_DC[0]}
 
 
 @pytest.mark.parametrize("number, args", [
@@ -133,6 +180,10 @@ def test_explain(site, args):
     (10, {"scanClause": "a and b"}), (16, {"query": "titel = a"}),
     (16, {"query": "sea", "facetLimit:title": 1}), (16, {"scanClause": "rec.identifier = a"}),
     (19, {"scanClause": "title < a"}), (36, {"scanClause": "date = soon"}),
+    (6, {"query": "a", "sortKeys": "date,,,,,title"}),
+    (6, {"query": "sea", "facetLimit": 1, "facetSort": "alphanumeric,up"}),
+    (48, {"query": "date = 2001 prox sea"}), (50, {"query": "cql.resultSetId = 1"}),
+    (88, {"query": "a", "sortKeys": '"/record/title",dc'}),
     (61, {"query": "sea", "startRecord": 4}), (66, {"query": "a", "recordSchema": "x" * 999}),
     (71, {"recordPacking": "zip"}), (72, {**OLD, "query": "a", "recordXPath": "/a"}),
     (90, {"query": "a", "sortKeys": "date,,up"}), (92, {"query": "a", "sortKeys": "date,,,,omit"}),
@@ -141,6 +192,16 @@ def test_explain(site, args):
     (121, {"scanClause": "a", "maximumTerms": 1001})])
 def test_diagnostics(site, number, args):
     assert texts(sru(site, **args), "uri") == [f"info:srw/diagnostic/1/{number}"]
+
+
+@pytest.mark.parametrize("query, number, details", [
+    ("a or (b", 13, "6"), ('a or "b', 14, "6"), ("foo.title = a", 15, "foo"),
+    ("title < a", 22, "title <"), ('"' + "a " * 257 + '"', 23, "256"), ("a\\é", 26, "é"),
+    ("title = a^b", 32, "9")], ids=lambda value: str(value)[:20])
+def test_details_have_the_form_of_the_list_of_diagnostics(site, query, number, details):
+    page = sru(site, query=query)
+    assert texts(page, "uri") + texts(page, "details") == [f"info:srw/diagnostic/1/{number}",
+                                                           details]
 
 
 def output_of(*command, stdin=""):

@@ -101,7 +101,7 @@ static void add_schemas(struct sru_request *request)
         const struct format *defined = metamodel_format(request->view->metamodel, format->prefix);
         buffer_add(out, "\n<schema");
         escape_xml_pair(out, "name", span_of(format->prefix));
-        escape_xml_pair(out, "identifier", span_of(sru_schema_identifier(format)));
+        escape_xml_pair(out, "identifier", span_of(sru_schema_identifier(request->view, format)));
         if (!text_equal(format->schema, format->namespace_uri))
             escape_xml_pair(out, "location", span_of(format->schema));
         buffer_add_char(out, '>');

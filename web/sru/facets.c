@@ -1,6 +1,7 @@
 /* The facets of SRU 2.0. */
 #include "base/memory.h"
 #include "base/text/escape.h"
+#include "metamodel/text/fold.h"
 #include "web/sru/sru.h"
 
 enum setting { LIMIT, START, SORT, SETTING_COUNT };
@@ -37,12 +38,14 @@ static void refuse(struct scope *scope, enum setting setting, const char *rule)
              "%s %s", setting_names[setting], rule);
 }
 
-/* A value is a list of VALUE or VALUE:INDEX; the parameter's own name may give the index. */
+/* A value is a list of VALUE or VALUE:INDEX; the parameter's own name may give the index. A sort
+ * has commas of its own, so it is no list. */
 static void read_setting(struct wishes *wishes, enum setting setting, struct span named_index,
                          struct span list)
 {
     struct scope *scope = wishes->scope;
-    for (struct span item, value; scope_goes_on(scope) && span_split(&list, ',', &item);) {
+    char separator = setting == SORT ? '\0' : ',';
+    for (struct span item, value; scope_goes_on(scope) && span_split(&list, separator, &item);) {
         if (!span_split(&item, ':', &value))
             continue;
         struct cql_word name = {arena_text(scope->arena, item.length ? item : named_index), 0};
@@ -81,35 +84,90 @@ static struct span setting_of(const struct wishes *wishes, const struct wish *wi
                                                     : span_of(usual);
 }
 
-static int compare_values(const void *a, const void *b)
+struct facet_order {
+    bool is_by_value, is_descending, respects_case;
+};
+
+static struct facet_order read_order(struct scope *scope, struct span text)
 {
-    return span_compare(((const struct facet_value *)a)->value,
-                        ((const struct facet_value *)b)->value);
+    struct span word = text;
+    span_split(&text, ',', &word);
+    bool is_by_value = span_is(word, "alphanumeric");
+    bool is_known = is_by_value || span_is(word, "recordCount");
+    struct facet_order order = {.is_by_value = is_by_value, .is_descending = !is_by_value};
+    while (span_split(&text, ',', &word)) {
+        if (span_is(word, "ascending") || span_is(word, "descending"))
+            order.is_descending = span_is(word, "descending");
+        else if (span_is(word, "caseSensitive") || span_is(word, "caseInsensitive"))
+            order.respects_case = span_is(word, "caseSensitive");
+        else if (word.length)
+            is_known = false;
+    }
+    if (!is_known)
+        refuse(scope, SORT,
+               "is recordCount or alphanumeric, then ascending or descending, "
+               "then caseSensitive or caseInsensitive");
+    return order;
+}
+
+struct keyed_value {
+    struct span key;
+    struct facet_value value;
+};
+
+static int compare_keyed(const void *left, const void *right, void *context)
+{
+    const struct facet_order *order = context;
+    const struct keyed_value *a = left;
+    const struct keyed_value *b = right;
+    int sign = order->is_by_value
+                   ? span_compare(a->key, b->key)
+                   : (a->value.count > b->value.count) - (a->value.count < b->value.count);
+    if (!sign)
+        return span_compare(a->value.value, b->value.value);
+    return order->is_descending ? -sign : sign;
+}
+
+static void sort_values(struct arena *arena, struct facet *facet, struct facet_order order)
+{
+    struct keyed_value *all = arena_alloc(arena, facet->count * sizeof *all);
+    struct buffer folded = {0};
+    for (size_t i = 0; i < facet->count; i++) {
+        all[i] = (struct keyed_value){facet->values[i].value, facet->values[i]};
+        if (!order.is_by_value || order.respects_case)
+            continue;
+        folded.length = 0;
+        fold_text(&folded, all[i].key);
+        all[i].key = arena_span(arena, buffer_span(&folded));
+    }
+    qsort_r(all, facet->count, sizeof *all, compare_keyed, &order);
+    for (size_t i = 0; i < facet->count; i++)
+        facet->values[i] = all[i].value;
+    buffer_free(&folded);
 }
 
 static struct facet count_wish(const struct wishes *wishes, const struct wish *wish,
                                struct bitset numbers)
 {
     struct span limit_text = setting_of(wishes, wish, LIMIT, "0");
-    struct span sort = setting_of(wishes, wish, SORT, "recordCount");
-    bool is_by_value = span_is(sort, "alphanumeric");
+    struct facet_order order =
+        read_order(wishes->scope, setting_of(wishes, wish, SORT, "recordCount"));
+    bool needs_sorting = order.is_by_value || !order.is_descending;
     unsigned long long limit = LARGEST_FACET_LIMIT;
     unsigned long long start = 1;
     if (!span_is(limit_text, "-1") && !span_to_number(limit_text, UINT32_MAX, &limit))
         refuse(wishes->scope, LIMIT, "is a whole number, or -1 for as many as can be had");
     if (!span_to_number(setting_of(wishes, wish, START, "1"), UINT32_MAX, &start) || !start)
         refuse(wishes->scope, START, "is a whole number from 1");
-    if (!is_by_value && !span_is(sort, "recordCount"))
-        refuse(wishes->scope, SORT, "is recordCount or alphanumeric");
     if (!limit || wishes->scope->diagnostic.code)
         return (struct facet){0};
     size_t end = start - 1 + size_min(limit, LARGEST_FACET_LIMIT);
     struct facet facet =
-        facet_count(wishes->scope, wish->index, numbers, is_by_value ? SIZE_MAX : end);
+        facet_count(wishes->scope, wish->index, numbers, needs_sorting ? SIZE_MAX : end);
     if (facet.count < start)
         return (struct facet){0};
-    if (is_by_value)
-        qsort(facet.values, facet.count, sizeof *facet.values, compare_values);
+    if (needs_sorting)
+        sort_values(wishes->scope->arena, &facet, order);
     facet.count = size_min(facet.count, end) - (start - 1);
     facet.values += start - 1;
     return facet;

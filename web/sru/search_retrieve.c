@@ -17,7 +17,7 @@ static struct page read_page(struct sru_request *request)
     page.limit = size_min(sru_number(request, "maximumRecords", 0, USUAL_LIMIT), LARGEST_LIMIT);
     struct span name = sru_argument(request, "recordSchema");
     if (sru_schema_named(request->view, name, &page.format))
-        page.schema = sru_schema_identifier(&page.format);
+        page.schema = sru_schema_identifier(request->view, &page.format);
     else
         sru_refuse(request, SRU_SCHEMA, name, "there is no such schema; explain lists them");
     return page;
@@ -38,51 +38,6 @@ static struct span read_query(struct sru_request *request)
     return query;
 }
 
-static bool read_flag(struct sru_request *request, struct span text, bool usual,
-                      enum sru_diagnostic code)
-{
-    bool is_true = span_is(text, "1") || span_is(text, "true");
-    if (text.length && !is_true && !span_is(text, "0") && !span_is(text, "false"))
-        sru_refuse(request, code, text, "a sort key's flags are 1 or 0");
-    return text.length ? is_true : usual;
-}
-
-static void read_sort_key(struct sru_request *request, struct search_result *result,
-                          struct span text)
-{
-    enum { PATH, SCHEMA, ASCENDING, CASE_SENSITIVE, MISSING_VALUE, PART_COUNT };
-    struct span parts[PART_COUNT];
-    for (size_t i = 0; i < PART_COUNT; i++) {
-        if (!span_split(&text, ',', &parts[i]))
-            parts[i] = span_of("");
-    }
-    if (!query_add_sort_key(&result->scope, &result->query, parts[PATH]))
-        return;
-    struct sort_key *key = &result->query.sort_keys[result->query.sort_key_count - 1];
-    key->is_descending =
-        !read_flag(request, parts[ASCENDING], !key->is_descending, SRU_SORT_DIRECTION);
-    if (read_flag(request, parts[CASE_SENSITIVE], false, SRU_SORT_CASE))
-        sru_refuse(request, SRU_SORT_CASE, parts[PATH], "sorting ignores letter case");
-    if (span_is(parts[MISSING_VALUE], "highValue"))
-        key->missing = MISSING_HIGH;
-    else if (span_is(parts[MISSING_VALUE], "lowValue"))
-        key->missing = MISSING_LOW;
-    else if (parts[MISSING_VALUE].length)
-        sru_refuse(request, SRU_SORT_MISSING_VALUE, parts[MISSING_VALUE],
-                   "missing values come last, or as highValue or lowValue says");
-}
-
-static void read_sort_keys(struct sru_request *request, struct search_result *result)
-{
-    struct span keys = span_trim(sru_argument(request, "sortKeys"));
-    if (keys.length && result->query.sort_key_count)
-        sru_refuse(request, SRU_SORTED_TWICE, keys, "give sortKeys or sortBy, not both");
-    for (struct span key; span_split(&keys, ' ', &key);) {
-        if (key.length)
-            read_sort_key(request, result, key);
-    }
-}
-
 /* The hits are put in order here, as a sort key of SRU says more than one of search() can. */
 static void find_hits(struct sru_request *request, const struct page *page,
                       struct search_result *result)
@@ -92,7 +47,7 @@ static void find_hits(struct sru_request *request, const struct page *page,
     struct error err;
     if (request->diagnostic.code || search(request->view, &wanted, result, &err) != STATUS_OK)
         return;
-    read_sort_keys(request, result);
+    sru_read_sort_keys(request, result);
     if (page->offset && page->offset >= result->total)
         sru_refuse(request, SRU_START_RECORD, sru_argument(request, "startRecord"),
                    "startRecord lies past the last hit");
@@ -128,7 +83,7 @@ static void add_record(struct sru_request *request, const struct page *page, str
     struct buffer *out = request->out;
     size_t record_start = out->length;
     size_t data_start = sru_open_record(request, page->schema);
-    if (record_render(request->view, record, &page->format, out) == NOT_IN_THIS_FORMAT) {
+    if (!sru_render(request->view, record, &page->format, out)) {
         out->length = record_start;
         data_start = sru_open_record(request, DIAGNOSTIC_SCHEMA);
         add_surrogate(request, page, record);

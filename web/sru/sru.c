@@ -6,6 +6,8 @@
 #include "base/text/utf8.h"
 #include "web/routes.h"
 
+#include <strings.h>
+
 #define NAMESPACE_1 "http://www.loc.gov/zing/srw/"
 #define NAMESPACES_2 "http://docs.oasis-open.org/ns/search-ws/"
 
@@ -70,13 +72,18 @@ size_t sru_number(struct sru_request *request, const char *name, size_t least, s
     return usual;
 }
 
+/* A client names the highest version that it takes. */
 static void read_version(struct sru_request *request)
 {
-    struct span version = sru_argument(request, "version");
-    request->version = span_is(version, "1.1")                    ? SRU_1_1
-                       : span_starts_with(version, span_of("1.")) ? SRU_1_2
-                                                                  : SRU_2_0;
-    if (version.length && !span_is(version, versions[request->version]))
+    struct span minor_text = sru_argument(request, "version");
+    struct span major_text;
+    unsigned long long major = 2;
+    unsigned long long minor = 0;
+    bool is_read = !span_split(&minor_text, '.', &major_text) ||
+                   (span_to_number(major_text, UINT32_MAX, &major) &&
+                    span_to_number(minor_text, UINT32_MAX, &minor));
+    request->version = major > 1 ? SRU_2_0 : major == 1 && minor > 1 ? SRU_1_2 : SRU_1_1;
+    if (!is_read || !major || (major == 1 && !minor))
         sru_refuse(request, SRU_VERSION, span_of("2.0"), "the versions are 1.1, 1.2 and 2.0");
 }
 
@@ -149,9 +156,10 @@ static void read_packing(struct sru_request *request)
         packing.length = 0;
     const struct span given[] = {packing, escaping};
     for (size_t i = 0; i < COUNT_OF(given); i++) {
-        if (span_is(given[i], "string") || span_is(given[i], "xml"))
-            request->packs_as_string = span_is(given[i], "string");
-        else if (given[i].length)
+        if (!given[i].length)
+            continue;
+        request->packs_as_string = strcasecmp(given[i].data, "string") == 0;
+        if (!request->packs_as_string && strcasecmp(given[i].data, "xml") != 0)
             sru_refuse(request, SRU_PACKING, given[i], "records are packed as xml or string");
     }
 }
@@ -207,7 +215,7 @@ static void respond(struct sru_request *request, const struct operation *operati
     buffer_printf(out,
                   "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<sru:%sResponse xmlns:sru=\"%s\">",
                   operation->name, is_2 ? operation->namespace_2 : NAMESPACE_1);
-    if (!is_2 || operation->bit != SCAN)
+    if (!is_2)
         escape_xml_element(out, "sru:version", span_of(versions[request->version]));
     operation->answer(request);
     if (request->diagnostic.code) {
@@ -223,12 +231,17 @@ void answer_sru(struct exchange *exchange)
     struct error err;
     struct view view = view_open(exchange->site->home);
     struct sru_request request = {.exchange = exchange, .view = &view, .out = &exchange->reply};
+    sru_decode_arguments(exchange);
     read_version(&request);
     const struct operation *operation = read_operation(&request);
     check_parameters(&request, operation);
     read_packing(&request);
-    exchange->content_type = "text/xml; charset=utf-8";
-    respond(&request, operation);
+    exchange->content_type = sru_media_type(&request);
+    if (exchange->content_type)
+        respond(&request, operation);
+    else
+        exchange_say(exchange, 406,
+                     "httpAccept must allow application/sru+xml, application/xml or text/xml.");
     buffer_free(&request.scratch);
     if (view_close(&view, &err) != STATUS_OK)
         exchange_break(exchange, &err);

@@ -44,6 +44,12 @@ void sru_explain(struct sru_request *request);
 void sru_search_retrieve(struct sru_request *request);
 void sru_scan(struct sru_request *request);
 
+/* Turns the arguments into UTF-8 if the form names another character set. */
+void sru_decode_arguments(struct exchange *exchange);
+
+/* The Content-Type for the response; NULL if httpAccept allows none that can be had. */
+const char *sru_media_type(const struct sru_request *request);
+
 /* Only the first refusal counts. */
 void sru_refuse(struct sru_request *request, enum sru_diagnostic code, struct span details,
                 const char *message);
@@ -63,10 +69,18 @@ void sru_close_data(struct sru_request *request, size_t start);
 
 /* By prefix, namespace, or the name or identifier that SRU's register has for it. */
 bool sru_schema_named(struct view *view, struct span name, struct served_format *format);
-const char *sru_schema_identifier(const struct served_format *format);
+const char *sru_schema_identifier(struct view *view,
+                                  const struct served_format *format); /* a URI */
+
+/* Adds a record's data. False if it cannot be had in the schema. */
+bool sru_render(struct view *view, struct record *record, const struct served_format *format,
+                struct buffer *out);
 
 /* Those that some record can be served in, with or without a namespace. */
 struct served_formats sru_schemas(struct view *view);
+
+/* Adds the keys of sortKeys to the result's query. */
+void sru_read_sort_keys(struct sru_request *request, struct search_result *result);
 
 /* Adds the facets that the request asks for; a mistake is diagnosed in the result's scope. */
 void sru_add_facets(struct sru_request *request, struct search_result *result);
