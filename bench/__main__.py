@@ -36,6 +36,8 @@ def main() -> None:
         rig = Rig(arguments.garner.resolve(), cache, Path(scratch), arguments.records)
         for name in arguments.names or known:
             case = importlib.import_module(f"{cases.__name__}.{name}")
+            if not arguments.names and getattr(case, "ONLY_WHEN_NAMED", False):
+                continue
             print(f"\n{name}: {str(case.__doc__).splitlines()[0]}", flush=True)
             case.run(rig)
 

@@ -28,8 +28,17 @@ def require(condition: bool, complaint: str) -> None:
 @dataclass
 class Run:
     seconds: float
-    peak_memory: int
+    memory: list[int]  # every 10 ms
     output: str
+
+    @property
+    def peak_memory(self) -> int:
+        return max(self.memory)
+
+    def memory_peaks(self, parts: int) -> list[int]:
+        count = len(self.memory)
+        return [max(self.memory[part * count // parts:(part + 1) * count // parts], default=0)
+                for part in range(parts)]
 
 
 def anonymous_memory(pid: int) -> int:
@@ -53,7 +62,7 @@ def timed(command: Command, folder: Path | None = None) -> Run:
     seconds = time.perf_counter() - start
     ended.set()
     require(child.returncode == 0, f"{command[0]} exited {child.returncode}: {output[-500:]}")
-    return Run(seconds, max(samples), output)
+    return Run(seconds, samples, output)
 
 
 def size_on_disk(folder: Path) -> int:

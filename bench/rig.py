@@ -39,10 +39,11 @@ class Rig:
     def command(self, home: Path, *words: str) -> Command:
         return [self.garner, "--home", home, *words]
 
-    def harvest(self, home: Path, port: int, outcome: str, *options: str) -> Run:
+    def harvest(self, home: Path, port: int, outcome: str, *options: str,
+                source: str = SOURCE) -> Run:
         """Harvest the partner at `port`; every record must be counted under `outcome`."""
         run = timed(self.command(home, "harvest", f"http://127.0.0.1:{port}/oai",
-                                 "--name", SOURCE, "--json", *options))
+                                 "--name", source, "--json", *options))
         require(json.loads(run.output)[outcome] == self.records,
                 f"not all records were {outcome}: {run.output}")
         return run

@@ -2,23 +2,13 @@
 import re
 from http.client import HTTPConnection
 from statistics import geometric_mean
-from urllib.parse import quote
 
 from .. import zebra
-from ..measure import BenchError, report, require, timed
+from ..measure import BenchError, report, require
+from ..queries import PAGE, QUERIES, rate, target
 from ..rig import Rig
 
-PAGE = 10
-# Zebra's example leaves these out of a search without an index; garner searches all text.
-WIDER = "garner also searches publisher and rights"
-QUERIES = {"basaing": WIDER, "the": WIDER, "quantum and protein": WIDER,
-           'dc.title="analysis of"': "", "bata*": WIDER}
 ZEBRA_TEXT = ["title", "creator", "subject", "description", "contributor"]
-
-
-def target(base: str, schema: str, query: str) -> str:
-    return (f"{base}?version=1.1&operation=searchRetrieve&maximumRecords={PAGE}"
-            f"&recordSchema={schema}&query={quote(query)}")
 
 
 def hits(port: int, path: str) -> int:
@@ -34,14 +24,6 @@ def hits(port: int, path: str) -> int:
     return int(total[1])
 
 
-def rate(port: int, path: str) -> float:
-    output = timed(["wrk", "-t1", "-c2", "-d2s", f"http://127.0.0.1:{port}{path}"]).output
-    found = re.search(r"Requests/sec:\s*([\d.]+)", output)
-    if not found or not float(found[1]) or "Non-2xx" in output or "Socket errors" in output:
-        raise BenchError(f"requests failed for {path}: {output}")
-    return float(found[1])
-
-
 def in_zebras_fields(query: str) -> str:
     return " and ".join("(" + " or ".join(f"dc.{field}={term}" for field in ZEBRA_TEXT) + ")"
                         for term in query.split(" and "))
@@ -51,7 +33,7 @@ def compare(ours: int, theirs: int, query: str, difference: str) -> float:
     own_path, peer_path = target("/sru", "oai_dc", query), target("/", "oai", query)
     own_hits, peer_hits = hits(ours, own_path), hits(theirs, peer_path)
     alike = hits(ours, target("/sru", "oai_dc", in_zebras_fields(query) if difference else query))
-    own, peer = rate(ours, own_path), rate(theirs, peer_path)
+    own, peer = rate(ours, own_path, 2), rate(theirs, peer_path, 2)
     report(query, f"{own / peer:.2f} times",
            f"{own:,.0f} against {peer:,.0f} requests/s; {own_hits:,} against {peer_hits:,} hits"
            + (f" ({difference})" if own_hits != alike else ""))
