@@ -53,6 +53,6 @@ size_t bitset_count(struct bitset set)
 {
     size_t count = 0;
     for (size_t i = 0; i < set.word_count; i++)
-        count += set.words[i] ? (size_t)__builtin_popcountll(set.words[i]) : 0;
+        count += set.words[i] ? count_bits(set.words[i]) : 0;
     return count;
 }

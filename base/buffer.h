@@ -16,14 +16,16 @@ struct buffer {
 void buffer_grow(struct buffer *buffer, size_t more);
 
 /* Returns room for `more` bytes at the end; the caller adds what it used to `length`. */
-static inline char *buffer_reserve(struct buffer *buffer, size_t more)
+__attribute__((always_inline)) static inline char *buffer_reserve(struct buffer *buffer,
+                                                                  size_t more)
 {
     if (!buffer->data || buffer->capacity - buffer->length <= more)
         buffer_grow(buffer, more);
     return buffer->data + buffer->length;
 }
 
-static inline void buffer_add_bytes(struct buffer *buffer, const void *data, size_t length)
+__attribute__((always_inline)) static inline void buffer_add_bytes(struct buffer *buffer,
+                                                                   const void *data, size_t length)
 {
     if (length)
         memcpy(buffer_reserve(buffer, length), data, length);
@@ -35,12 +37,14 @@ static inline void buffer_add_span(struct buffer *buffer, struct span span)
     buffer_add_bytes(buffer, span.data, span.length);
 }
 
-static inline void buffer_add(struct buffer *buffer, const char *text)
+/* Inlined, a literal costs nothing to measure. */
+__attribute__((always_inline)) static inline void buffer_add(struct buffer *buffer,
+                                                             const char *text)
 {
     buffer_add_bytes(buffer, text, strlen(text));
 }
 
-static inline void buffer_add_char(struct buffer *buffer, char c)
+__attribute__((always_inline)) static inline void buffer_add_char(struct buffer *buffer, char c)
 {
     *buffer_reserve(buffer, 1) = c;
     buffer->length++;

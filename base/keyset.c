@@ -8,6 +8,7 @@
 struct keyset_slot {
     uint32_t hash;
     uint32_t number_plus_one;
+    uint32_t start, length; /* as keyset_key() has them, without its wait for memory */
 };
 
 static uint32_t hash_of(struct span key)
@@ -22,7 +23,8 @@ static struct keyset_slot *slot_of(const struct keyset *set, struct span key, ui
     for (size_t at = hash;; at++) {
         struct keyset_slot *slot = &set->slots[at & (set->slot_count - 1)];
         if (!slot->number_plus_one ||
-            (slot->hash == hash && span_equal(keyset_key(set, slot->number_plus_one - 1), key)))
+            (slot->hash == hash &&
+             span_equal((struct span){set->bytes.data + slot->start, slot->length}, key)))
             return slot;
     }
 }
@@ -44,21 +46,49 @@ static void add_slots(struct keyset *set)
     set->slot_count = count;
 }
 
-size_t keyset_add(struct keyset *set, struct span key)
+static uint32_t add_hashed(struct keyset *set, struct span key, uint32_t hash)
 {
     if (set->count * 2 >= set->slot_count)
         add_slots(set);
-    uint32_t hash = hash_of(key);
     struct keyset_slot *slot = slot_of(set, key, hash);
     if (!slot->number_plus_one) {
         set->ends =
             array_reserve(set->ends, &set->ends_capacity, set->count + 1, sizeof *set->ends);
+        if (set->bytes.length + key.length > UINT32_MAX)
+            out_of_memory();
+        uint32_t start = (uint32_t)set->bytes.length;
         buffer_add_span(&set->bytes, key);
         set->ends[set->count++] = set->bytes.length;
         buffer_add_char(&set->bytes, '\0');
-        *slot = (struct keyset_slot){hash, (uint32_t)set->count};
+        *slot = (struct keyset_slot){hash, (uint32_t)set->count, start, (uint32_t)key.length};
     }
     return slot->number_plus_one - 1;
+}
+
+size_t keyset_add(struct keyset *set, struct span key)
+{
+    return add_hashed(set, key, hash_of(key));
+}
+
+/* In a large set, a key waits for memory twice: for its slot, and for its bytes. Taking
+ * each step for all keys lets those waits overlap. */
+void keyset_add_all(struct keyset *set, const struct span *keys, size_t count, uint32_t *numbers)
+{
+    uint32_t *hashes = numbers;
+    size_t mask = set->slot_count - 1;
+    if (!set->count) {
+        for (size_t i = 0; i < count; i++)
+            numbers[i] = (uint32_t)keyset_add(set, keys[i]);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_of(keys[i]);
+        __builtin_prefetch(&set->slots[hashes[i] & mask]);
+    }
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(set->bytes.data + set->slots[hashes[i] & mask].start);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = add_hashed(set, keys[i], hashes[i]);
 }
 
 bool keyset_add_new(struct keyset *set, struct span key)

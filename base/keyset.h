@@ -16,6 +16,9 @@ struct keyset {
 /* Returns the key's number, which is the former `count` if the key is new. */
 size_t keyset_add(struct keyset *set, struct span key);
 
+/* The same for some hundred keys, which is quicker than one by one. */
+void keyset_add_all(struct keyset *set, const struct span *keys, size_t count, uint32_t *numbers);
+
 /* Adds the key, and tells whether it was new. */
 bool keyset_add_new(struct keyset *set, struct span key);
 

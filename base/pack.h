@@ -96,5 +96,6 @@ static inline struct span unpack_span(struct unpacker *in)
 
 static inline const char *unpack_text(struct unpacker *in)
 {
-    return unpack_bytes(in, strnlen(in->rest.data, in->rest.length) + 1).data;
+    bool is_empty = in->rest.length && !*in->rest.data; /* as many are, and it saves a call */
+    return unpack_bytes(in, is_empty ? 1 : strnlen(in->rest.data, in->rest.length) + 1).data;
 }

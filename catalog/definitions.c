@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text/encoding.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <dirent.h>

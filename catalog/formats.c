@@ -6,7 +6,7 @@
 #include "catalog/links.h"
 #include "metamodel/crosswalk.h"
 #include "metamodel/dublin_core.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 enum { MOST_UNDEFINED_FORMATS = 1000, LONGEST_STEM = 40 };

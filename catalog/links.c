@@ -5,7 +5,7 @@
 #include "base/xml/splice.h"
 #include "catalog/ids.h"
 #include "catalog/read/audience.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <strings.h>

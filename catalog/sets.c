@@ -6,7 +6,7 @@
 #include "catalog/read/search.h"
 #include "search/evaluate.h"
 #include "search/match.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 const char *set_name(struct view *view, struct span spec)

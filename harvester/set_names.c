@@ -4,7 +4,7 @@
 #include "catalog/ids.h"
 #include "harvester/offer.h"
 #include "harvester/run.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 enum { NAMES_LAST = 7 * SECONDS_PER_DAY, LONGEST_SET_NAME = 1000 };

@@ -4,7 +4,7 @@
 #include "catalog/ids.h"
 #include "harvester/run.h"
 #include "store/harvest_state.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 /* A sweep that was broken off for longer than this, by the partner's clock, starts again. */

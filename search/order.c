@@ -1,91 +1,10 @@
 #include "search/order.h"
 
 #include "base/memory.h"
-#include "metamodel/dublin_core.h"
-#include "search/words.h"
+#include "search/rank.h"
 #include "store/index/column.h"
 #include "store/index/term.h"
 #include "store/log/record.h"
-
-#include <math.h>
-
-enum { FREQUENCY_STEPS = 16, SCORE_SCALE = 100 };
-
-/* Repeats of a word count for less and less, as in BM25, and never as much as its being in a title.
- */
-static const double saturation = 1.2;
-
-static double field_weight(struct span field)
-{
-    const char *name = field.length == 1 && *field.data >= 1 && *field.data <= DUBLIN_CORE_COUNT
-                           ? dublin_core_names[*field.data - 1]
-                           : "";
-    return text_equal(name, "title")                                    ? 6
-           : text_equal(name, "creator") || text_equal(name, "subject") ? 2
-                                                                        : 1;
-}
-
-static void score_word(const struct word *word, double record_count, struct bitset numbers,
-                       uint32_t *scores)
-{
-    double having = 0;
-    for (size_t i = 0; i < word->found_count; i++)
-        having += word->found[i].postings.count;
-    double rarity = log(1 + record_count / fmax(having, 1));
-    for (size_t i = 0; i < word->found_count; i++) {
-        struct postings postings = word->found[i].postings;
-        double weight =
-            SCORE_SCALE * rarity * field_weight(word->found[i].field) * (saturation + 1);
-        uint32_t by_frequency[FREQUENCY_STEPS] = {0};
-        while (postings_next(&postings)) {
-            if (!bitset_has(numbers, postings.number))
-                continue;
-            size_t frequency = size_min(postings.frequency, FREQUENCY_STEPS - 1);
-            if (!by_frequency[frequency])
-                by_frequency[frequency] =
-                    1 + (uint32_t)(weight * (double)frequency / ((double)frequency + saturation));
-            scores[postings.number] += by_frequency[frequency];
-        }
-    }
-}
-
-static void score(struct scope *scope, const struct criterion *criterion, struct bitset numbers,
-                  uint32_t *scores)
-{
-    if (criterion->left)
-        score(scope, criterion->left, numbers, scores);
-    if (criterion->right && criterion->kind != MATCH_NOT)
-        score(scope, criterion->right, numbers, scores);
-    for (size_t i = 0; i < criterion->word_count && !scope->diagnostic.code; i++) {
-        score_word(&criterion->words[i], (double)table_count(scope->txn, TABLE_IDS), numbers,
-                   scores);
-        scope_check_time(scope);
-    }
-}
-
-static bool has_words(const struct criterion *criterion)
-{
-    return criterion->word_count ||
-           (criterion->left && (has_words(criterion->left) ||
-                                (criterion->kind != MATCH_NOT && has_words(criterion->right))));
-}
-
-/* NULL if relevance plays no part. Only the entries of hits are set. */
-static uint32_t *scores_for(struct scope *scope, const struct query *query, struct bitset numbers)
-{
-    bool is_wanted = !query->sort_key_count;
-    for (size_t i = 0; i < query->sort_key_count; i++)
-        is_wanted |= query->sort_keys[i].index.kind == INDEX_ALL_TEXT;
-    if (!is_wanted || !has_words(query->root))
-        return NULL;
-    uint32_t *scores = must_malloc(numbers.word_count * 64 * sizeof *scores);
-    for (size_t i = 0; i < numbers.word_count; i++) {
-        if (numbers.words[i])
-            memset(scores + i * 64, 0, 64 * sizeof *scores);
-    }
-    score(scope, query->root, numbers, scores);
-    return scores;
-}
 
 static int compare_by_key(const struct sort_key *key, const struct hit *a, const struct hit *b,
                           size_t place)
@@ -217,37 +136,47 @@ static void consider(struct selection *selection, struct hit hit)
         keep_best(selection);
 }
 
-static void select_by_keys(struct selection *selection, struct bitset numbers,
-                           const uint32_t *scores)
+static void select_by_keys(struct selection *selection, const struct segment *segment,
+                           struct bitset numbers, const uint32_t *scores)
 {
     struct scope *scope = selection->scope;
     const struct query *query = selection->query;
-    struct segments segments = segments_in(scope->txn, whole_log, scope->arena);
-    for (size_t i = 0; i < segments.count; i++) {
-        const struct segment *segment = &segments.items[i];
-        for (size_t k = 0; k < query->sort_key_count; k++) {
-            if (uses_column(&query->sort_keys[k]))
-                selection->columns[k] =
-                    column_open(scope->txn, segment, query->sort_keys[k].index.field.name);
-        }
-        for (uint32_t number = segment->first;
-             scope_goes_on(scope) &&
-             bitset_next_below(numbers, &number, segment->first + segment->count);
-             number++)
-            consider(selection, (struct hit){number, scores ? scores[number] : 0, NULL});
+    for (size_t k = 0; k < query->sort_key_count; k++) {
+        if (uses_column(&query->sort_keys[k]))
+            selection->columns[k] =
+                column_open(scope->txn, segment, query->sort_keys[k].index.field.name);
     }
+    for (uint32_t number = segment->first;
+         scope_goes_on(scope) &&
+         bitset_next_below(numbers, &number, segment->first + segment->count);
+         number++)
+        consider(selection,
+                 (struct hit){number, scores ? scores[number - segment->first] : 0, NULL});
 }
 
-static void select_by_score(struct selection *selection, struct bitset numbers,
-                            const uint32_t *scores)
+/* Of 64 scores, in a form that compilers turn into vector code. */
+static bool has_higher(const uint32_t *scores, uint32_t threshold)
 {
-    for (size_t i = 0; i < numbers.word_count && (scores || selection->count < selection->wanted);
-         i++) {
-        for (uint64_t bits = numbers.words[i]; bits; bits &= bits - 1) {
-            uint32_t number = (uint32_t)i * 64 + (uint32_t)__builtin_ctzll(bits);
-            uint32_t score = scores ? scores[number] : 0;
-            if (!selection->has_threshold || score > selection->hits[selection->wanted - 1].score)
-                consider(selection, (struct hit){number, score, NULL});
+    uint32_t higher = 0;
+    for (size_t i = 0; i < 64; i++)
+        higher |= scores[i] > threshold;
+    return higher;
+}
+
+static void select_by_score(struct selection *selection, const struct segment *segment,
+                            struct bitset numbers, const uint32_t *scores)
+{
+    const struct hit *last = &selection->hits[selection->wanted - 1];
+    for (uint32_t start = 0; start < segment->count; start += 64) {
+        uint64_t bits = bitset_word_from(numbers, segment->first + start);
+        if (bits && selection->has_threshold &&
+            !(scores && has_higher(scores + start, last->score)))
+            continue;
+        for (; bits; bits &= bits - 1) {
+            uint32_t place = start + (uint32_t)__builtin_ctzll(bits);
+            uint32_t score = scores ? scores[place] : 0;
+            if (place < segment->count && (!selection->has_threshold || score > last->score))
+                consider(selection, (struct hit){segment->first + place, score, NULL});
         }
     }
 }
@@ -260,15 +189,26 @@ size_t order_hits(struct scope *scope, const struct query *query, struct bitset 
     *hits = selection.hits = arena_alloc(scope->arena, selection.capacity * sizeof **hits);
     if (!wanted)
         return 0;
-    uint32_t *scores = scores_for(scope, query, numbers);
-    if (query->sort_key_count)
-        select_by_keys(&selection, numbers, scores);
-    else
-        select_by_score(&selection, numbers, scores);
+    struct ranking ranking = ranking_new(scope, query);
+    bool goes_by_number = !ranking.scores && !query->sort_key_count;
+    struct segments segments = segments_in(scope->txn, whole_log, scope->arena);
+    for (const struct segment *segment = segments.items;
+         segments.count-- && !scope->diagnostic.code &&
+         !(goes_by_number && selection.has_threshold);
+         segment++) {
+        uint32_t first_hit = segment->first;
+        if (!bitset_next_below(numbers, &first_hit, segment->first + segment->count))
+            continue;
+        ranking_score(&ranking, segment, numbers);
+        if (query->sort_key_count)
+            select_by_keys(&selection, segment, numbers, ranking.scores);
+        else
+            select_by_score(&selection, segment, numbers, ranking.scores);
+        scope_check_time(scope);
+    }
     keep_best(&selection);
     for (size_t i = 0; i < MOST_SORT_KEYS; i++)
         buffer_free(&selection.computed[i]);
     record_free(&selection.record);
-    free(scores);
     return selection.count;
 }

@@ -5,7 +5,7 @@
 #include "base/text/utf8.h"
 #include "metamodel/text/fold.h"
 #include "metamodel/text/key.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 /* Walks the terms of all segments as one list. A key is a term's word or value. */

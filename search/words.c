@@ -28,7 +28,7 @@ static bool may_stand_for(struct finder *finder, struct span word)
     return true;
 }
 
-static void note_postings(struct finder *finder, const struct terms *terms, size_t segment)
+static void note_postings(struct finder *finder, const struct terms *terms)
 {
     struct word *word = finder->word;
     struct arena *arena = finder->scope->arena;
@@ -43,7 +43,7 @@ static void note_postings(struct finder *finder, const struct terms *terms, size
                  MOST_MASK_WORDS);
     word->found = arena_extend(arena, word->found, word->found_count, sizeof *word->found);
     word->found[word->found_count++] = (struct word_postings){
-        terms->postings, segment, arena_span(arena, term_word_field(terms->term))};
+        terms->postings, terms->segment.first, arena_span(arena, term_word_field(terms->term))};
 }
 
 /* False if some of the postings may be of other words. */
@@ -67,7 +67,7 @@ static bool find_postings(struct scope *scope, struct segments segments, const c
              scope_goes_on(scope) && terms_next(&terms);) {
             if ((!field || span_equal(term_word_field(terms.term), buffer_span(&finder.field))) &&
                 (!word->has_mask || may_stand_for(&finder, term_word(terms.term))))
-                note_postings(&finder, &terms, i);
+                note_postings(&finder, &terms);
         }
     }
     keyset_free(&finder.expansions);
@@ -120,10 +120,8 @@ static void collect_phrase(struct phrase *phrase, struct bitset candidates, stru
     for (uint32_t target = 0;;) {
         size_t agreeing = 0;
         for (size_t i = 0; agreeing < phrase->count; i = (i + 1) % phrase->count) {
-            while (phrase->words[i].number < target) {
-                if (!postings_next(&phrase->words[i]))
-                    return;
-            }
+            if (phrase->words[i].number < target && !postings_skip_to(&phrase->words[i], target))
+                return;
             agreeing = phrase->words[i].number == target ? agreeing + 1 : 1;
             target = phrase->words[i].number;
         }

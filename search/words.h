@@ -2,14 +2,14 @@
 #pragma once
 
 #include "search/query.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 
 enum { MOST_MASK_WORDS = 20000 };
 
 /* One word's postings in one field of one segment. */
 struct word_postings {
     struct postings postings;
-    size_t segment;
+    uint32_t segment;  /* its first number */
     struct span field; /* as term_add_field() spells it */
 };
 

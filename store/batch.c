@@ -67,7 +67,7 @@ static void append_entry(struct appender *appender, const struct entry *entry)
     struct number_key bytes;
     struct span number = number_key(&bytes, version->number);
     appender->packed.length = 0;
-    version_pack(&appender->packed, version);
+    version_pack(txn, &appender->packed, version);
     table_append(txn, TABLE_VERSIONS, number, buffer_span(&appender->packed));
     if (!version_is(version, VERSION_DELETED)) {
         table_append(txn, TABLE_FRAGMENTS, number, entry->stored);

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "metamodel/text/fold.h"
 #include "store/index/column.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 #include "store/term_rows.h"
 

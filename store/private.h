@@ -25,6 +25,15 @@ struct txn {
     struct store *store;
     MDB_txn *handle; /* NULL after a failure to begin, and in an empty home */
     MDB_cursor *cursors[TABLE_COUNT];
+    struct {
+        uint32_t number;
+        const char *page;
+    } last_rows[TABLE_COUNT]; /* where each cursor is likely to stand */
+    struct known_origin {
+        bool is_whole;
+        uint32_t id;
+        const char *source, *prefix, *base_url, *namespace_uri;
+    } last_origin;
     bool is_write;
     int stamp_lock;
     int64_t stamp;

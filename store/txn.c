@@ -158,6 +158,33 @@ bool table_get(struct txn *txn, enum table table, struct span key, struct span *
     return found;
 }
 
+/* Rows fill a page from its end, and fragments are decoded backwards. The processor foresees
+ * neither, and would wait for each line of memory in turn. */
+static void prefetch_page(struct txn *txn, enum table table, const char *within)
+{
+    enum { PAGE = 4096, LINE = 64 };
+    const char *page = within - (uintptr_t)within % PAGE;
+    for (size_t end = page == txn->last_rows[table].page ? 0 : PAGE; end; end -= LINE)
+        __builtin_prefetch(page + end - LINE);
+    txn->last_rows[table].page = page;
+}
+
+bool table_get_numbered(struct txn *txn, enum table table, uint32_t number, struct span *value)
+{
+    struct number_key key;
+    struct row row;
+    uint32_t last = txn->last_rows[table].number;
+    bool is_next = !txn->is_write && last && last + 1 == number &&
+                   move(txn, table, span_of(""), MDB_NEXT, &row) &&
+                   key_to_number(row.key) == number;
+    bool found = is_next || table_get(txn, table, number_key(&key, number), &row.value);
+    txn->last_rows[table].number = found ? number : 0;
+    if (is_next)
+        prefetch_page(txn, table, row.key.data);
+    *value = row.value;
+    return found;
+}
+
 bool table_from(struct txn *txn, enum table table, struct span key, struct row *row)
 {
     return move(txn, table, key, key.length ? MDB_SET_RANGE : MDB_FIRST, row);

@@ -32,6 +32,7 @@ enum table {
     TABLE_PROPERTIES,
     TABLE_BLOCKLIST,
     TABLE_ACCOUNTS,
+    TABLE_ORIGINS,
     TABLE_COUNT
 };
 
@@ -62,6 +63,10 @@ uint64_t txn_id(const struct txn *txn);
 int64_t txn_stamp(struct txn *txn);
 
 bool table_get(struct txn *txn, enum table table, struct span key, struct span *value);
+
+/* The same for a number as the key. In a snapshot, one number after the other is quickest. */
+bool table_get_numbered(struct txn *txn, enum table table, uint32_t number, struct span *value);
+
 void table_put(struct txn *txn, enum table table, struct span key, struct span value);
 void table_append(struct txn *txn, enum table table, struct span key, struct span value);
 void table_delete(struct txn *txn, enum table table, struct span key);

@@ -16,17 +16,26 @@ static bool is_plain(unsigned char c)
     return (c >= 0x20) & (c < 0x80) & (c != '&') & (c != '<') & (c != '>') & (c != '"');
 }
 
+enum { BLOCK = 16 };
+
+/* In a form that compilers turn into vector code. */
+static inline bool is_plain_block(const char *block)
+{
+    unsigned char special[BLOCK];
+    uint64_t halves[2];
+    for (size_t i = 0; i < BLOCK; i++)
+        special[i] = (unsigned char)!is_plain((unsigned char)block[i]);
+    memcpy(halves, special, sizeof halves);
+    return !(halves[0] | halves[1]);
+}
+
 static size_t plain_length(struct span text)
 {
     size_t length = 0;
-    /* Sixteen bytes at a time, in a form that compilers turn into vector code. */
-    for (; length + 16 <= text.length; length += 16) {
-        unsigned char special = 0;
-        for (size_t i = 0; i < 16; i++)
-            special |= (unsigned char)!is_plain((unsigned char)text.data[length + i]);
-        if (special)
-            break;
-    }
+    while (length + BLOCK <= text.length && is_plain_block(text.data + length))
+        length += BLOCK;
+    if (length && length + BLOCK > text.length && is_plain_block(text.data + text.length - BLOCK))
+        return text.length;
     while (length < text.length && is_plain((unsigned char)text.data[length]))
         length++;
     return length;

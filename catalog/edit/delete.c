@@ -3,7 +3,7 @@
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 void edit_block_uris(struct edit *edit, const struct version *stored, cJSON *result)

@@ -14,7 +14,7 @@ static void strip_tombstone(struct txn *txn, struct version tombstone)
     tombstone.hash = (struct content_hash){0};
     tombstone.origin = (struct origin){0};
     tombstone.author = tombstone.reason = tombstone.attachments = NULL;
-    version_pack(&packed, &tombstone);
+    version_pack(txn, &packed, &tombstone);
     table_put(txn, TABLE_VERSIONS, number_key(&key, tombstone.number), buffer_span(&packed));
     buffer_free(&packed);
 }

@@ -3,7 +3,7 @@
 #include "catalog/sources/sources.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <unistd.h>

@@ -5,7 +5,7 @@
 #include "catalog/formats.h"
 #include "catalog/links.h"
 #include "catalog/read/record_json.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 enum { WRITTEN_AT_ONCE = 64 * 1024 };

@@ -1,6 +1,6 @@
 #include "catalog/read/audience.h"
 
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 bool view_is_inside(const struct view *view, const char *source)

@@ -5,7 +5,7 @@
 #include "catalog/properties.h"
 #include "catalog/read/audience.h"
 #include "metamodel/text/fold.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <strings.h>

@@ -7,7 +7,7 @@
 #include "catalog/read/audience.h"
 #include "catalog/write/successor.h"
 #include "net/url.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <math.h>

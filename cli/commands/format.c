@@ -6,7 +6,7 @@
 #include "metamodel/crosswalk.h"
 #include "metamodel/unmapped.h"
 #include "reader/files/file.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 
 #include <unistd.h>

@@ -70,17 +70,15 @@ static struct indexed_field *field_named(struct builder *builder, const char *na
 
 static void add_words(struct builder *builder, struct indexed_field *field, struct span value)
 {
-    struct buffer *term = &builder->term;
+    struct buffer *term = &builder->postings.pending;
     builder->words.length = 0;
     fold_words(&builder->words, value);
     const char *at = builder->words.data;
     for (size_t left = builder->words.length; left;) {
         struct span word = {at, (size_t)((const char *)rawmemchr(at, ' ') - at)};
-        term->length = 0;
         term_of_word(term, word, NULL);
         buffer_add_bytes(term, field->code, field->code_length);
-        postings_writer_add(&builder->postings, buffer_span(term), builder->place,
-                            field->next_position++);
+        postings_writer_add(&builder->postings, builder->place, field->next_position++);
         at += word.length + 1;
         left -= word.length + 1;
     }
@@ -97,9 +95,8 @@ static void add_value(struct builder *builder, const struct field *traits, struc
     if (!needs_key || !index_key(traits, value, &builder->key))
         return;
     if (traits->type != FIELD_TEXT) {
-        builder->term.length = 0;
-        term_of_value(&builder->term, traits->name, buffer_span(&builder->key));
-        postings_writer_add(&builder->postings, buffer_span(&builder->term), builder->place, 0);
+        term_of_value(&builder->postings.pending, traits->name, buffer_span(&builder->key));
+        postings_writer_add(&builder->postings, builder->place, 0);
     }
     if (field_has_column(traits))
         column_writer_add(&field->column, traits, builder->place, buffer_span(&builder->key),

@@ -1,24 +1,9 @@
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 
 #include "base/memory.h"
 #include "store/index/term.h"
 
 enum { ID_WIDTH = sizeof(uint32_t) };
-
-void postings_seek_positions(struct postings *postings)
-{
-    struct span *rest = &postings->positions.rest;
-    size_t at = 0;
-    for (; postings->unread_positions > postings->frequency && at < rest->length; at++)
-        postings->unread_positions -= (unsigned char)rest->data[at] < 0x80;
-    *rest = span_from(*rest, at);
-}
-
-void postings_collect(struct postings postings, struct bitset numbers)
-{
-    while (postings_next(&postings))
-        bitset_add(numbers, postings.number);
-}
 
 void terms_open(struct terms *terms, struct txn *txn, const struct segment *segment,
                 struct span prefix)
@@ -84,6 +69,14 @@ static bool next_chunk(struct terms *terms)
     return true;
 }
 
+/* Its bytes, not its value. */
+static struct span unpack_varint(struct unpacker *in)
+{
+    const char *start = in->rest.data;
+    unpack_number(in);
+    return (struct span){start, (size_t)(in->rest.data - start)};
+}
+
 static bool next_entry(struct terms *terms)
 {
     struct unpacker *in = &terms->entries;
@@ -91,12 +84,13 @@ static bool next_entry(struct terms *terms)
         return false;
     size_t shared = unpack_number(in);
     struct span rest = unpack_span(in);
-    terms->postings =
-        (struct postings){.count = (uint32_t)unpack_number(in), .number = terms->segment.first};
-    terms->postings.places.rest = unpack_span(in);
-    terms->postings.positions.rest = unpack_span(in);
+    uint64_t head = unpack_number(in);
+    struct span places = head ? unpack_span(in) : unpack_varint(in);
+    struct span positions = head ? unpack_span(in) : unpack_varint(in);
     if (in->damaged || shared > terms->term.length || shared + rest.length > LONGEST_TERM ||
-        !rest.length) {
+        !rest.length || head / 2 > MOST_IN_SEGMENT ||
+        !postings_open(&terms->postings, &terms->segment, head ? (uint32_t)head / 2 : 1, head % 2,
+                       places, positions)) {
         txn_damaged(terms->txn, "the postings of segment", terms->segment.first);
         return false;
     }

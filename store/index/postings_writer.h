@@ -4,17 +4,22 @@
 
 #include "store/index/segment.h"
 
+enum { MOST_PENDING_TERMS = 128 };
+
 struct postings_writer {
     struct keyset terms;
     struct occurrence {
-        uint32_t term, place, position;
+        uint32_t term; /* its number; while it is pending, where it ends in `pending` */
+        uint32_t place, position;
     } * occurrences;
     size_t count, capacity;
+    struct buffer pending; /* the terms of the last occurrences, which are looked up together */
+    size_t pending_count;
 };
 
-/* For each term, places never fall, and positions rise within a place. */
-void postings_writer_add(struct postings_writer *writer, struct span term, uint32_t place,
-                         uint32_t position);
+/* Notes an occurrence of the term that the caller has just added to `pending`. For each term,
+ * places never fall, and positions rise within a place. */
+void postings_writer_add(struct postings_writer *writer, uint32_t place, uint32_t position);
 void postings_writer_finish(struct postings_writer *writer,
                             struct segment_rows *rows); /* and empties it */
 void postings_writer_free(struct postings_writer *writer);

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "store/index/column.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>

@@ -8,10 +8,9 @@
 #include <zdict.h>
 #include <zstd.h>
 
-/* Few, long matches and plain literals: reading back is twice as quick as at level 1. */
 enum {
-    LEVEL = -1,
-    SHORTEST_MATCH = 7,
+    LEVEL = 1,
+    SHORTEST_MATCH = 7, /* few, long matches are quicker to read back, and hardly larger */
     DICTIONARY_SIZE = 64 * 1024,
     LONGEST_SAMPLE = 8 * 1024,
     MOST_SAMPLES = 512,

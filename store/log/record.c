@@ -13,11 +13,10 @@ bool record_read(struct txn *txn, uint32_t number, struct record *record)
 
 void record_add_xml(struct txn *txn, const struct record *record, struct buffer *out)
 {
-    struct number_key key;
     struct span stored;
     if (record->xml.length)
         buffer_add_span(out, record->xml);
-    else if (!table_get(txn, TABLE_FRAGMENTS, number_key(&key, record->version.number), &stored) ||
+    else if (!table_get_numbered(txn, TABLE_FRAGMENTS, record->version.number, &stored) ||
              !fragment_expand(txn, stored, out))
         txn_damaged(txn, "the fragment of version", record->version.number);
 }
@@ -38,10 +37,9 @@ const struct tuples *record_tuples(struct txn *txn, struct record *record)
     if (record->loaded >= HAS_TUPLES || version_is(&record->version, VERSION_DELETED))
         return &record->tuples;
     struct span xml = record_xml(txn, record);
-    struct number_key key;
     struct span packed;
     record->loaded = HAS_TUPLES;
-    if (!table_get(txn, TABLE_TUPLES, number_key(&key, record->version.number), &packed) ||
+    if (!table_get_numbered(txn, TABLE_TUPLES, record->version.number, &packed) ||
         !tuples_unpack(packed, xml, &record->tuples))
         txn_damaged(txn, "the tuples of version", record->version.number);
     return &record->tuples;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/pack.h"
+#include "store/log/origins.h"
 #include "store/private.h"
 
 #include <sodium.h>
@@ -10,18 +11,19 @@
 
 enum { MOMENT_WIDTH = 5 };
 
-/* In the order in which they are stored. */
-static const size_t text_offsets[] = {offsetof(struct version, source),
-                                      offsetof(struct version, original_id),
-                                      offsetof(struct version, prefix),
+/* The first OWN_TEXTS are stored with the version, in this order, and the others in its origin. */
+enum { OWN_TEXTS = 7 };
+static const size_t text_offsets[] = {offsetof(struct version, original_id),
                                       offsetof(struct version, sets),
-                                      offsetof(struct version, origin.base_url),
                                       offsetof(struct version, origin.datestamp),
-                                      offsetof(struct version, origin.namespace_uri),
                                       offsetof(struct version, origin.earlier),
                                       offsetof(struct version, author),
                                       offsetof(struct version, reason),
-                                      offsetof(struct version, attachments)};
+                                      offsetof(struct version, attachments),
+                                      offsetof(struct version, source),
+                                      offsetof(struct version, prefix),
+                                      offsetof(struct version, origin.base_url),
+                                      offsetof(struct version, origin.namespace_uri)};
 
 static const char **text_at(const struct version *version, size_t place)
 {
@@ -37,7 +39,7 @@ struct content_hash content_hash_of(struct span xml)
     return hash;
 }
 
-void version_pack(struct buffer *out, const struct version *version)
+void version_pack(struct txn *txn, struct buffer *out, const struct version *version)
 {
     pack_number(out, version->flags);
     pack_number(out, version->version);
@@ -46,15 +48,15 @@ void version_pack(struct buffer *out, const struct version *version)
     pack_number(out, (uint64_t)version->datestamp);
     pack_number(out, (uint64_t)version->origin.harvested_at);
     buffer_add_bytes(out, version->hash.bytes, sizeof version->hash.bytes);
-    for (size_t i = 0; i < COUNT_OF(text_offsets); i++)
+    for (size_t i = 0; i < OWN_TEXTS; i++)
         pack_text(out, *text_at(version, i));
+    pack_fixed(out, origin_store(txn, version), sizeof(uint32_t));
 }
 
 bool version_read(struct txn *txn, uint32_t number, struct version *version)
 {
-    struct number_key key;
     struct unpacker in = {0};
-    bool found = table_get(txn, TABLE_VERSIONS, number_key(&key, number), &in.rest);
+    bool found = table_get_numbered(txn, TABLE_VERSIONS, number, &in.rest);
     version->number = number;
     version->flags = (unsigned)unpack_number(&in);
     version->version = (uint32_t)unpack_number(&in);
@@ -65,8 +67,9 @@ bool version_read(struct txn *txn, uint32_t number, struct version *version)
     struct span hash = unpack_bytes(&in, sizeof version->hash.bytes);
     version->hash = (struct content_hash){0};
     memcpy(version->hash.bytes, hash.data, hash.length);
-    for (size_t i = 0; i < COUNT_OF(text_offsets); i++)
+    for (size_t i = 0; i < OWN_TEXTS; i++)
         *text_at(version, i) = unpack_text(&in);
+    in.damaged |= !origin_read(txn, (uint32_t)unpack_fixed(&in, sizeof(uint32_t)), version);
     in.damaged |= version->previous >= number;
     if (found && in.damaged)
         txn_damaged(txn, "version", number);

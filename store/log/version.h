@@ -75,7 +75,9 @@ static inline bool content_hash_equal(struct content_hash a, struct content_hash
 /* Lends the texts from the transaction. False if there is no such version. */
 bool version_read(struct txn *txn, uint32_t number, struct version *version);
 void version_keep(struct version *version, struct arena *arena); /* copies the texts */
-void version_pack(struct buffer *out, const struct version *version);
+
+/* For a write transaction, to which it may add the texts that versions have in common. */
+void version_pack(struct txn *txn, struct buffer *out, const struct version *version);
 
 /* One past the highest number. */
 uint32_t log_end(struct txn *txn);

@@ -3,7 +3,7 @@
 #include "base/text/date.h"
 #include "store/batch.h"
 #include "store/index/column.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 #include "store/index/verify.h"
 #include "store/log/packed_tuples.h"

@@ -4,7 +4,7 @@
 #include "catalog/read/audience.h"
 #include "catalog/sets.h"
 #include "search/evaluate.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 #include "web/api/api.h"
 #include "web/pages/asking.h"

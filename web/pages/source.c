@@ -5,7 +5,7 @@
 #include "catalog/read/audience.h"
 #include "catalog/sources/sources.h"
 #include "catalog/upkeep/reindex.h"
-#include "store/index/postings.h"
+#include "store/index/lexicon.h"
 #include "store/index/term.h"
 #include "web/api/api.h"
 #include "web/pages/dashboard.h"
