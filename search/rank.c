@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "metamodel/dublin_core.h"
 #include "search/words.h"
+#include "store/log/newest.h"
 
 #include <math.h>
 
@@ -59,7 +60,7 @@ static void add_words(struct scope *scope, const struct criterion *criterion,
         ranking->words =
             arena_extend(scope->arena, ranking->words, ranking->word_count, sizeof *ranking->words);
         weigh(&ranking->words[ranking->word_count++], &criterion->words[i],
-              (double)table_count(scope->txn, TABLE_IDS));
+              (double)newest_count_roughly(scope->txn));
     }
 }
 

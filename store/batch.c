@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "store/index/term.h"
 #include "store/log/compression.h"
+#include "store/log/newest.h"
 #include "store/log/packed_tuples.h"
 
 /* Bounds the memory that indexing takes. */
@@ -76,10 +77,10 @@ static void append_entry(struct appender *appender, const struct entry *entry)
     if (entry->original.length)
         table_append(txn, TABLE_ORIGINALS, number,
                      fragment_compress(NULL, entry->original, appender->arena));
-    table_put(txn, TABLE_IDS, record_key_span(&entry->key), number);
+    newest_put(txn, entry->key, version->number);
     if (version_is(version, VERSION_ORIGINAL_ID)) {
         struct record_key served = record_key_of(txn_store(txn), "", span_of(version->original_id));
-        table_put(txn, TABLE_IDS, record_key_span(&served), number);
+        newest_put(txn, served, version->number);
     }
     current_advance(&appender->current, txn, version);
     if (version_is_public(version))
@@ -110,6 +111,7 @@ void batch_append(struct batch *batch, struct txn *txn)
             entry->version.previous = first + (uint32_t)entry->follows - 1;
         append_entry(&appender, entry);
     }
+    newest_settle(txn, MOST_RECENT_IDS);
     current_write(&appender.current, txn);
     for (size_t i = 0; i < batch->segment_count; i++) {
         const struct segment_rows *rows = &batch->segments[i];

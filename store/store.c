@@ -16,11 +16,11 @@ static const size_t largest_map = (size_t)1 << 40;
 static const size_t smallest_map = (size_t)1 << 24;
 
 static const char *const table_names[TABLE_COUNT] = {
-    "meta",     "versions",    "fragments",    "tuples",   "originals",  "ids",
-    "commits",  "current",     "segments",     "postings", "columns",    "dictionaries",
-    "formats",  "sets",        "set_names",    "sources",  "seen",       "rejected",
-    "runs",     "definitions", "vocabularies", "terms",    "properties", "blocklist",
-    "accounts", "origins"};
+    "meta",         "versions", "fragments",   "tuples",       "originals", "ids",
+    "recent_ids",   "commits",  "current",     "segments",     "postings",  "columns",
+    "dictionaries", "formats",  "sets",        "set_names",    "sources",   "seen",
+    "rejected",     "runs",     "definitions", "vocabularies", "terms",     "properties",
+    "blocklist",    "accounts", "origins"};
 
 const char *table_name(enum table table)
 {

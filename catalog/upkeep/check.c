@@ -7,6 +7,7 @@
 #include "metamodel/shred.h"
 #include "store/index/term.h"
 #include "store/index/verify.h"
+#include "store/log/newest.h"
 #include "store/log/packed_tuples.h"
 
 struct checker {
@@ -149,7 +150,7 @@ static void check_totals(struct checker *checker)
 {
     struct txn *txn = checker->view->txn;
     size_t records = checker->findings->records;
-    if (table_count(txn, TABLE_IDS) != records + checker->served_ids ||
+    if (newest_count(txn) != records + checker->served_ids ||
         bitset_count(checker->standings[CURRENT_ALL]) != records)
         report(checker, 0, "some ids, or some current numbers, lead to no version");
     if (table_count(txn, TABLE_FRAGMENTS) != checker->live_versions ||

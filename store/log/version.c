@@ -136,13 +136,6 @@ struct record_key record_key_of(const struct store *store, const char *source, s
     return key;
 }
 
-uint32_t log_newest_number(struct txn *txn, struct record_key key)
-{
-    struct span value;
-    table_get(txn, TABLE_IDS, record_key_span(&key), &value);
-    return key_to_number(value);
-}
-
 bool log_newest(struct txn *txn, const char *source, struct span id, struct version *version)
 {
     uint32_t number = log_newest_number(txn, record_key_of(txn->store, source, id));

@@ -6,6 +6,7 @@
 #include "store/index/lexicon.h"
 #include "store/index/term.h"
 #include "store/index/verify.h"
+#include "store/log/newest.h"
 #include "store/log/packed_tuples.h"
 #include "store/log/record.h"
 #include "tests/unit/support/unit.h"
@@ -394,8 +395,36 @@ START_TEST(stamps_never_undercut_a_time_that_was_handed_out)
     close_store(store);
 }
 
+START_TEST(newest_numbers_hold_while_keys_move_between_their_tables)
+{
+    enum { KEYS = 900, MOST_RECENT = 300 };
+    uint32_t numbers[KEYS] = {0};
+    uint64_t seed = 3;
+    struct store *store = open_store(STORE_WRITE);
+    for (uint32_t round = 0, number = 1; round < ROUNDS; round++) {
+        struct txn *txn = txn_write(store);
+        size_t distinct = 0;
+        for (uint32_t left = unit_random(&seed, 2 * MOST_RECENT); left; left--) {
+            uint32_t id = unit_random(&seed, KEYS);
+            numbers[id] = number++;
+            newest_put(txn, record_key_of(store, "s", (struct span){(char *)&id, 4}), numbers[id]);
+        }
+        newest_settle(txn, MOST_RECENT);
+        ck_assert_uint_le(table_count(txn, TABLE_RECENT_IDS), MOST_RECENT);
+        for (uint32_t id = 0; id < KEYS; id++) {
+            struct record_key key = record_key_of(store, "s", (struct span){(char *)&id, 4});
+            ck_assert_uint_eq(log_newest_number(txn, key), numbers[id]);
+            distinct += numbers[id] > 0;
+        }
+        ck_assert_uint_eq(newest_count(txn), distinct);
+        assert_ok(txn_commit(txn, &err), &err);
+    }
+    close_store(store);
+}
+
 void unit_add_tests(TCase *tests)
 {
+    tcase_add_test(tests, newest_numbers_hold_while_keys_move_between_their_tables);
     tcase_add_loop_test(tests, random_batches_match_a_model, 1, 5);
     tcase_add_loop_test(tests, verifying_notices_lost_postings_and_columns, 0, 2);
     tcase_add_loop_test(tests, long_ids_and_terms_that_differ_at_the_end_stay_apart, 0,
