@@ -95,7 +95,8 @@ enum status run_take_page(struct run *run, const char *set, struct error *err)
         json_set_integer(json_object_at(run->state, "sweep"), "last_page",
                          page->envelope.response_date);
     ingest_set_listing(run->ingest,
-                       (struct listing){set, !json_is_true(run->state, "names_all_sets")});
+                       (struct listing){set, !json_is_true(run->state, "names_all_sets"),
+                                        page->envelope.response_date});
     return page_each_record(page, &(struct record_sink){take_record, run, NULL}, err);
 }
 

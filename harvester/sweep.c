@@ -141,6 +141,10 @@ static enum status ask_about(struct sweep *sweep, const struct candidate *candid
         return STATUS_OK;
     enum status status = partner_ask(partner, &question,
                                      sweep->failures_in_a_row ? 0 : partner->source->retries, err);
+    ingest_set_listing(sweep->run->ingest,
+                       (struct listing){.response_date = status == STATUS_OK
+                                                             ? partner->page.envelope.response_date
+                                                             : 0});
     if (status == STATUS_OK && (partner_said(partner, "idDoesNotExist") ||
                                 partner_said(partner, "cannotDisseminateFormat")))
         sweep->answer = IS_GONE;

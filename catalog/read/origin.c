@@ -15,7 +15,7 @@ void origin_write(struct buffer *out, const struct version *version, bool is_con
         buffer_add(out, origin->earlier);
         return;
     }
-    struct date_text harvested = date_format(origin->harvested_at);
+    struct date_text harvested = date_format(origin->harvest_date);
     struct origin_description description = {
         .harvest_date = span_of(harvested.text),
         .datestamp = span_of(origin->datestamp),

@@ -64,11 +64,9 @@ static void ask_remotes(const struct search_request *request, struct search_resu
 {
     struct scope *scope = &result->scope;
     struct texts names = split_at_commas(request->remotes, scope->arena);
-    /* A host lets sortKeys replace the query's own sortBy, so it gets all keys or none. */
-    size_t sort_key_count =
-        split_at_commas(request->sort, scope->arena).count ? result->query.sort_key_count : 0;
+    bool has_other_keys = split_at_commas(request->sort, scope->arena).count > 0;
     if (names.count)
-        result->remotes = remotes_ask(scope, names, request->query, &result->query, sort_key_count,
+        result->remotes = remotes_ask(scope, names, request->query, &result->query, has_other_keys,
                                       request->limit ? request->offset + request->limit : 0);
 }
 

@@ -33,6 +33,7 @@ struct ingest {
     struct workshop workshop;
     struct buffer sets, listed_set;
     bool hides_other_sets;
+    int64_t response_date;
     struct dictionary *dictionary;
     const char *dictionary_prefix;
     struct arena scratch;
@@ -120,6 +121,7 @@ void ingest_set_listing(struct ingest *ingest, struct listing listing)
     if (listing.set)
         served_set_add(&ingest->listed_set, ingest->options.source->name, span_of(listing.set));
     ingest->hides_other_sets = listing.hides_other_sets;
+    ingest->response_date = listing.response_date;
 }
 
 /* Starts the clock of a parcel that is about to get its first content. */
@@ -199,7 +201,8 @@ static struct arrival describe(struct ingest *ingest, const struct incoming *rec
                 .origin = {.base_url = ingest->options.base_url,
                            .datestamp = arena_text(scratch, record->datestamp),
                            .earlier = arena_text(scratch, record->provenance),
-                           .harvested_at = date_now()},
+                           .harvest_date =
+                               ingest->response_date ? ingest->response_date : date_now()},
             },
         .is_repaired = record->is_repaired,
         .keeps_other_sets = ingest->hides_other_sets,

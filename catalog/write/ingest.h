@@ -21,6 +21,7 @@ struct listing {
     const char *set; /* NULL for no set */
     /* Its headers name no other set, so a record keeps the other harvested sets that it has. */
     bool hides_other_sets;
+    int64_t response_date; /* by the partner's clock; 0 if it gave none */
 };
 
 struct ingest;

@@ -3,6 +3,7 @@
 #include "catalog/write/parcel.h"
 
 #include "base/memory.h"
+#include "base/text/date.h"
 #include "catalog/ids.h"
 #include "catalog/write/successor.h"
 #include "store/blocklist.h"
@@ -48,7 +49,7 @@ static void reject(struct plan *plan, const struct arrival *arrival, const char 
         arena_extend(arena, plan->rejections, plan->rejection_count, sizeof *plan->rejections);
     plan->rejections[plan->rejection_count++] = (struct rejection){
         version->source, version->original_id, arena_strdup(arena, reason),
-        version->origin.harvested_at, arrival->raw.length ? arrival->raw : arrival->entry.xml};
+        date_now(), arrival->raw.length ? arrival->raw : arrival->entry.xml};
     plan->tally.rejected++;
 }
 

@@ -46,7 +46,7 @@ void version_pack(struct txn *txn, struct buffer *out, const struct version *ver
     pack_number(out, version->previous);
     pack_number(out, version->number - version->commit);
     pack_number(out, (uint64_t)version->datestamp);
-    pack_number(out, (uint64_t)version->origin.harvested_at);
+    pack_number(out, (uint64_t)version->origin.harvest_date);
     buffer_add_bytes(out, version->hash.bytes, sizeof version->hash.bytes);
     for (size_t i = 0; i < OWN_TEXTS; i++)
         pack_text(out, *text_at(version, i));
@@ -63,7 +63,7 @@ bool version_read(struct txn *txn, uint32_t number, struct version *version)
     version->previous = (uint32_t)unpack_number(&in);
     version->commit = number - (uint32_t)unpack_number(&in);
     version->datestamp = (int64_t)unpack_number(&in);
-    version->origin.harvested_at = (int64_t)unpack_number(&in);
+    version->origin.harvest_date = (int64_t)unpack_number(&in);
     struct span hash = unpack_bytes(&in, sizeof version->hash.bytes);
     version->hash = (struct content_hash){0};
     memcpy(version->hash.bytes, hash.data, hash.length);

@@ -41,7 +41,7 @@ struct version {
         const char *datestamp;
         const char *namespace_uri;
         const char *earlier; /* the partner's own originDescription, as XML */
-        int64_t harvested_at;
+        int64_t harvest_date;
     } origin;
     const char *author;
     const char *reason;

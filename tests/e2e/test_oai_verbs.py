@@ -134,7 +134,7 @@ def test_provenance(gateway, partner):
     assert [part.text for part in origin] == [
         partner.url, item_id(3), "2020-05-02T12:00:00Z", OAI + "oai_dc/"]
     assert origin.get("altered") == "false"
-    assert origin.get("harvestDate")[:4] == gateway.records()[0]["datestamp"][:4]
+    assert origin.get("harvestDate") == "2020-06-01T12:00:00Z"  # the partner's responseDate
 
 
 def test_provenance_nests_along_a_chain(gateway, new_garner, partner):

@@ -146,7 +146,7 @@ static void add_origin(struct web_page *page, struct record *record)
     json_set_text(origin, "base_url", version->origin.base_url);
     json_set_text(origin, "partner_datestamp", version->origin.datestamp);
     json_set_date(origin, "harvested",
-                  *version->origin.base_url ? version->origin.harvested_at : 0);
+                  *version->origin.base_url ? version->origin.harvest_date : 0);
     json_set_bool(origin, "is_altered", version_is(version, VERSION_ALTERED));
     for (struct span rest = arena_span(&view->arena, sets_of_record(view, record)), spec;
          span_split(&rest, ' ', &spec);) {
