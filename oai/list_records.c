@@ -83,9 +83,9 @@ static void list(struct oai_request *request, record_writer *write)
     size_t count = 0;
     bool has_more = bitset_next(numbers, &token.next);
     for (; has_more && count < page_size && request->out->length < LARGEST_PAGE_BYTES; count++) {
-        if (record_read(view->txn, token.next, &record))
+        if (write && record_read(view->txn, token.next, &record))
             write(request, &record, &format);
-        else
+        else if (write)
             txn_damaged(view->txn, "version", token.next);
         token.next++;
         has_more = bitset_next(numbers, &token.next);
@@ -96,6 +96,11 @@ static void list(struct oai_request *request, record_writer *write)
         say_why_empty(request, &token);
     record_free(&record);
     bitset_free(&numbers);
+}
+
+void oai_list_only_token(struct oai_request *request)
+{
+    list(request, NULL);
 }
 
 void oai_list_identifiers(struct oai_request *request)

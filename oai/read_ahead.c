@@ -2,10 +2,11 @@
 
 #include "base/memory.h"
 #include "base/text/date.h"
-#include "catalog/view.h"
+#include "oai/verb.h"
 
-/* Several pages in a row keep their thread on its own core, away from the sending. */
-enum { MOST_PAGES = 32, PAGES_IN_A_ROW = 4, LARGEST_KEPT = 1024 * 1024 };
+/* Several pages in a row keep their thread on its own core, away from the sending. A second
+ * thread joins in when the client is quicker than the first. */
+enum { MOST_PAGES = 32, PAGES_IN_A_ROW = 6, MOST_MAKERS = 2, LARGEST_KEPT = 1024 * 1024 };
 
 #define LIST_VERB "ListRecords"
 
@@ -14,6 +15,7 @@ struct promised_page {
     enum { PAGE_FREE, PAGE_PROMISED, PAGE_READY } stage;
     uint64_t order;
     struct buffer token, base_url, body;
+    struct buffer following; /* the token that it will end with, once that is known */
     size_t expected_size;
     unsigned still_to_follow;
     struct view basis; /* without a transaction: only what the page was made from */
@@ -40,6 +42,7 @@ struct read_ahead *read_ahead_new(struct home *home)
 static void release(struct promised_page *page)
 {
     buffer_free(&page->token);
+    buffer_free(&page->following);
     buffer_free(&page->base_url);
     buffer_free(&page->body);
     view_close(&page->basis, NULL);
@@ -65,13 +68,15 @@ static struct promised_page *find(struct read_ahead *ahead, struct span token)
 }
 
 static bool take(struct read_ahead *ahead, const char *base_url, struct span token,
-                 struct buffer *out)
+                 struct buffer *out, bool *had_to_wait)
 {
     struct promised_page taken = {0};
     struct promised_page *page;
     pthread_mutex_lock(&ahead->lock);
-    while ((page = find(ahead, token)) && page->stage == PAGE_PROMISED)
+    while ((page = find(ahead, token)) && page->stage == PAGE_PROMISED) {
+        *had_to_wait = true;
         pthread_cond_wait(&ahead->page_is_ready, &ahead->lock);
+    }
     if (page) {
         taken = *page;
         *page = (struct promised_page){0};
@@ -94,24 +99,29 @@ static bool take(struct read_ahead *ahead, const char *base_url, struct span tok
     return is_fresh;
 }
 
-static struct span next_token(struct span response)
+/* Empty unless the XML has a token just before this ending. */
+static struct span token_before(struct span xml, const char *ending)
 {
-    struct span ending = span_of("</resumptionToken>\n</" LIST_VERB ">\n</OAI-PMH>\n");
-    if (response.length <= ending.length ||
-        !span_equal(span_from(response, response.length - ending.length), ending))
+    if (xml.length <= strlen(ending) ||
+        !span_is(span_from(xml, xml.length - strlen(ending)), ending))
         return span_of("");
-    response.length -= ending.length;
-    return span_from(response, (size_t)((const char *)memrchr(response.data, '>', response.length) +
-                                        1 - response.data));
+    xml.length -= strlen(ending);
+    return span_from(xml,
+                     (size_t)((const char *)memrchr(xml.data, '>', xml.length) + 1 - xml.data));
 }
 
-/* Needs the lock. NULL if the page is not needed, or there is no room. */
-static struct promised_page *promise_next(struct read_ahead *ahead, const char *base_url,
-                                          struct span response, unsigned still_to_follow)
+/* The pages that should be made after the one in a client's hands. */
+struct row_of_pages {
+    struct span token; /* of the first */
+    unsigned length;
+    unsigned most_makers;
+    const char *base_url;
+    size_t expected_size;
+};
+
+/* Needs the lock. NULL if there is no room. */
+static struct promised_page *promise_first(struct read_ahead *ahead, struct row_of_pages row)
 {
-    struct span token = next_token(response);
-    if (!token.length || response.length > LARGEST_KEPT || find(ahead, token))
-        return NULL;
     struct promised_page *oldest = NULL;
     for (struct promised_page *page = ahead->pages; page < ahead->pages + MOST_PAGES; page++) {
         if (page->stage != PAGE_PROMISED && (!oldest || page->order < oldest->order))
@@ -119,34 +129,28 @@ static struct promised_page *promise_next(struct read_ahead *ahead, const char *
     }
     if (!oldest)
         return NULL;
-    struct buffer kept_token = {0}; /* the response may be the oldest page's own */
-    buffer_add_span(&kept_token, token);
+    struct promised_page promised = {ahead, PAGE_PROMISED, ++ahead->promises,
+                                     .expected_size = row.expected_size,
+                                     .still_to_follow = row.length - 1};
+    buffer_add_span(&promised.token, row.token); /* first, as it may be the oldest page's own */
+    buffer_add(&promised.base_url, row.base_url);
     release(oldest);
-    *oldest = (struct promised_page){ahead,
-                                     PAGE_PROMISED,
-                                     ++ahead->promises,
-                                     .token = kept_token,
-                                     .expected_size = response.length,
-                                     .still_to_follow = still_to_follow};
-
-    buffer_add(&oldest->base_url, base_url);
+    *oldest = promised;
     return oldest;
 }
 
-/* Needs the lock. Keeps a row of pages ahead of the response: lengthens the one that is being
- * made, or promises a new one. */
-static struct promised_page *keep_ahead(struct read_ahead *ahead, const char *base_url,
-                                        struct span response, unsigned wanted)
+/* Needs the lock. Tells the row's pages how long it is, and promises the first that is missing,
+ * unless enough threads are at work on it. */
+static struct promised_page *keep_ahead(struct read_ahead *ahead, struct row_of_pages row)
 {
-    for (struct promised_page *page; wanted > 1 && (page = find(ahead, next_token(response)));
-         wanted--) {
-        if (page->stage == PAGE_PROMISED) {
-            page->still_to_follow = wanted - 1;
-            return NULL;
-        }
-        response = buffer_span(&page->body);
+    unsigned makers = 0;
+    for (struct promised_page *page; row.length && (page = find(ahead, row.token));) {
+        makers += page->stage == PAGE_PROMISED;
+        page->still_to_follow = --row.length;
+        row.token = buffer_span(&page->following);
     }
-    return promise_next(ahead, base_url, response, wanted - 1);
+    return row.length && row.token.length && makers < row.most_makers ? promise_first(ahead, row)
+                                                                      : NULL;
 }
 
 enum status read_ahead_respond(struct read_ahead *ahead, const char *base_url,
@@ -156,16 +160,34 @@ enum status read_ahead_respond(struct read_ahead *ahead, const char *base_url,
     const struct argument *verb = arguments_find(arguments, "verb");
     const struct argument *token = arguments_find(arguments, "resumptionToken");
     bool goes_on = arguments->count == 2 && verb && span_is(verb->value, LIST_VERB) && token;
-    enum status status = STATUS_OK;
-    bool was_ready = goes_on && take(ahead, base_url, token->value, out);
-    if (!was_ready)
-        status = oai_respond(ahead->home, base_url, arguments, out, err);
+    bool had_to_wait = false;
+    bool was_made = goes_on && take(ahead, base_url, token->value, out, &had_to_wait);
+    enum status status =
+        was_made ? STATUS_OK : oai_respond(ahead->home, base_url, arguments, out, err);
+    struct row_of_pages row = {
+        token_before(buffer_span(out), "</resumptionToken>\n</" LIST_VERB ">\n</OAI-PMH>\n"),
+        was_made ? PAGES_IN_A_ROW : 1, was_made && had_to_wait ? MOST_MAKERS : 1, base_url,
+        out->length};
     pthread_mutex_lock(&ahead->lock);
-    *promise = status == STATUS_OK
-                   ? keep_ahead(ahead, base_url, buffer_span(out), was_ready ? PAGES_IN_A_ROW : 1)
-                   : NULL;
+    *promise = status == STATUS_OK && out->length <= LARGEST_KEPT ? keep_ahead(ahead, row) : NULL;
     pthread_mutex_unlock(&ahead->lock);
     return status;
+}
+
+/* Before the page is made, so that another thread can begin the one after it. */
+static void foresee_following(struct promised_page *page)
+{
+    struct buffer element = {0};
+    struct oai_request request = {.view = &page->basis,
+                                  .verb = LIST_VERB,
+                                  .token =
+                                      arena_text(&page->basis.arena, buffer_span(&page->token)),
+                                  .out = &element};
+    oai_list_only_token(&request);
+    pthread_mutex_lock(&page->ahead->lock);
+    buffer_add_span(&page->following, token_before(buffer_span(&element), "</resumptionToken>\n"));
+    pthread_mutex_unlock(&page->ahead->lock);
+    buffer_free(&element);
 }
 
 static void make_page(struct promised_page *page)
@@ -179,6 +201,7 @@ static void make_page(struct promised_page *page)
     /* Noted first: if anything changes while the page is made, it will count as stale. */
     page->basis = view_open(ahead->home);
     page->snapshot = txn_id(page->basis.txn);
+    foresee_following(page);
     txn_end(page->basis.txn, NULL);
     page->basis.txn = NULL;
     buffer_reserve(&page->body, page->expected_size + page->expected_size / 4);
@@ -195,11 +218,10 @@ void read_ahead_fulfil(struct promised_page *page)
     while (page) {
         make_page(page);
         pthread_mutex_lock(&ahead->lock);
-        struct promised_page *next =
-            page->still_to_follow
-                ? promise_next(ahead, buffer_text(&page->base_url), buffer_span(&page->body),
-                               page->still_to_follow - 1)
-                : NULL;
+        struct promised_page *next = keep_ahead(
+            ahead, (struct row_of_pages){buffer_span(&page->following),
+                                         page->body.length ? page->still_to_follow : 0, MOST_MAKERS,
+                                         buffer_text(&page->base_url), page->expected_size});
         page->stage = PAGE_READY;
         pthread_mutex_unlock(&ahead->lock);
         pthread_cond_broadcast(&ahead->page_is_ready);

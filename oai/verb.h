@@ -24,6 +24,9 @@ void oai_get_record(struct oai_request *request);
 void oai_list_identifiers(struct oai_request *request);
 void oai_list_records(struct oai_request *request);
 
+/* Adds only the resumptionToken element that a page of records would end with. */
+void oai_list_only_token(struct oai_request *request);
+
 /* Answers with this error instead of whatever has been added. The first call counts. */
 void oai_error(struct oai_request *request, const char *code, const char *text);
 
