@@ -17,7 +17,8 @@ RARE_SET = {"rare": {"name": "A rare word", "query": "basaing"}}
 LISTS = {"all records": "", "one record in 40": f"{SOURCE}:col_7", "one in 5,000": "rare"}
 SEARCHES = {**{query: target("/sru", "oai_dc", query) for query in QUERIES},
             "the, sorted by date": f"/api/search?q={quote('the sortBy dc.date')}&limit=10",
-            "the, with two facets": "/api/search?q=the&limit=10&facet=subject,language"}
+            "the, with two facets": "/api/search?q=the&limit=10&facet=date,language",
+            "the, with the facet creator": "/api/search?q=the&limit=10&facet=creator"}
 
 
 def get(connection: HTTPConnection, path: str) -> bytes:

@@ -1,140 +1,132 @@
 #include "search/facets.h"
 
 #include "base/memory.h"
-#include "base/text/date.h"
-#include "metamodel/text/key.h"
+#include "metamodel/text/fold.h"
+#include "search/evaluate.h"
+#include "search/tally.h"
 #include "store/classes.h"
-#include "store/index/column.h"
+#include "store/index/term.h"
 
-enum { YEAR_LENGTH = 4 };
-
-struct counter {
-    struct scope *scope;
-    const struct field *field;
-    struct keyset keys;
-    struct bucket {
-        struct span value;
-        uint32_t count, last_number;
-    } * buckets;
-    size_t capacity;
+/* Keeps up to twice the wanted values, then the better half; what cannot beat their last is
+ * dropped.
+ */
+struct shortlist {
+    struct facet_order order;
+    struct facet_value *values;
+    size_t count, capacity, wanted, seen;
+    bool has_threshold;
 };
 
-static size_t bucket_of(struct counter *counter, struct column_value value)
+static int compare_values(const void *left, const void *right, void *context)
 {
-    struct date_text date;
-    bool is_date = counter->field->type == FIELD_DATE;
-    if (is_date) {
-        date = date_format(key_period(value.key).first);
-        value.key = (struct span){date.text, YEAR_LENGTH};
-    }
-    size_t count = counter->keys.count;
-    size_t number = keyset_add(&counter->keys, value.key);
-    counter->buckets =
-        array_reserve(counter->buckets, &counter->capacity, count + 1, sizeof *counter->buckets);
-    if (number == count)
-        counter->buckets[number] = (struct bucket){
-            .value = is_date ? arena_span(counter->scope->arena, value.key) : value.label};
-    return number;
+    const struct facet_order *order = context;
+    const struct facet_value *a = left;
+    const struct facet_value *b = right;
+    int sign = !order->is_by_value    ? (a->count > b->count) - (a->count < b->count)
+               : order->respects_case ? span_compare(a->value, b->value)
+                                      : span_compare(a->key, b->key);
+    if (!sign)
+        return span_compare(a->value, b->value);
+    return order->is_descending ? -sign : sign;
 }
 
-static void count_segment(struct counter *counter, const struct segment *segment,
-                          struct bitset numbers)
+static void keep_best(struct shortlist *list)
 {
-    uint32_t number = segment->first;
-    uint32_t end = segment->first + segment->count;
-    if (!bitset_next_below(numbers, &number, end))
+    if (list->count)
+        qsort_r(list->values, list->count, sizeof *list->values, compare_values, &list->order);
+    list->has_threshold = list->count >= list->wanted;
+    list->count = size_min(list->count, list->wanted);
+}
+
+static void consider(void *context, const struct facet_value *value)
+{
+    struct shortlist *list = context;
+    list->seen++;
+    if (!list->wanted || (list->has_threshold &&
+                          compare_values(value, &list->values[list->wanted - 1], &list->order) > 0))
         return;
-    struct column column = column_open(counter->scope->txn, segment, counter->field->name);
-    uint32_t *places =
-        must_calloc(column.value_count, sizeof *places); /* of each value's bucket, from 1 */
-    for (; column.value_count && scope_goes_on(counter->scope) &&
-           bitset_next_below(numbers, &number, end);
-         number++) {
-        column_seek(&column, number);
-        for (uint32_t value; column_next(&column, &value);) {
-            if (!places[value])
-                places[value] = (uint32_t)bucket_of(counter, column_value(&column, value)) + 1;
-            struct bucket *bucket = &counter->buckets[places[value] - 1];
-            bucket->count += bucket->last_number != number;
-            bucket->last_number = number;
-        }
+    list->values = array_reserve(list->values, &list->capacity, list->count + 1, sizeof *value);
+    list->values[list->count++] = *value;
+    if (list->count / 2 >= list->wanted)
+        keep_best(list);
+}
+
+struct set_list {
+    struct scope *scope;
+    struct shortlist *list;
+};
+
+/* A version that is not public holds the virtual sets that it was once in. */
+static void consider_stored_set(void *context, const struct facet_value *value)
+{
+    struct set_list *sets = context;
+    if (!sets->scope->config->sets.count ||
+        !config_set(sets->scope->config, arena_text(sets->scope->arena, value->value)))
+        consider(sets->list, value);
+}
+
+/* A virtual set is in no column: its query tells its members. */
+static void count_sets(struct scope *scope, const struct field *field, struct bitset numbers,
+                       struct shortlist *list)
+{
+    tally_field(scope, field, numbers, consider_stored_set, &(struct set_list){scope, list});
+    for (size_t i = 0; i < scope->config->sets.count && scope_goes_on(scope); i++) {
+        const struct set_config *set = config_set_at(scope->config, i);
+        struct span spec = span_of(set->spec);
+        struct bitset members = bitset_copy(numbers);
+        struct criterion *criterion = query_bind_set(scope, set, 0);
+        if (!scope->diagnostic.code)
+            criterion_narrow(scope, criterion, whole_log, members);
+        struct facet_value value = {spec, span_of(""), spec, bitset_count(members)};
+        bitset_free(&members);
+        if (value.count)
+            consider(list, &value);
     }
-    free(places);
 }
 
-/* Values below this count cannot be among the first, and need no sorting. */
-static uint32_t lowest_shown_count(const struct counter *counter, size_t most)
+static void count_classes(struct scope *scope, const char *scheme, struct bitset numbers,
+                          struct shortlist *list)
 {
-    enum { LEVELS = 256 };
-    size_t at_level[LEVELS] = {0};
-    for (size_t i = 0; i < counter->keys.count; i++)
-        at_level[size_min(counter->buckets[i].count, LEVELS - 1)]++;
-    uint32_t level = LEVELS - 1;
-    for (size_t above = at_level[level]; level > 1 && above < most; above += at_level[level])
-        level--;
-    return level;
-}
-
-static void count_field(struct scope *scope, struct facet *facet, struct bitset numbers,
-                        size_t most)
-{
-    struct counter counter = {.scope = scope, .field = &facet->index.field};
-    struct segments segments = segments_in(scope->txn, whole_log, scope->arena);
-    for (size_t i = 0; i < segments.count; i++)
-        count_segment(&counter, &segments.items[i], numbers);
-    uint32_t lowest = counter.buckets ? lowest_shown_count(&counter, most) : 0;
-    for (size_t i = 0; counter.buckets && i < counter.keys.count; i++) {
-        if (counter.buckets[i].count < lowest)
-            continue;
-        facet->values =
-            arena_extend(scope->arena, facet->values, facet->count, sizeof *facet->values);
-        facet->values[facet->count++] =
-            (struct facet_value){counter.buckets[i].value, span_of(""), counter.buckets[i].count};
-    }
-    facet->distinct = counter.keys.count;
-    keyset_free(&counter.keys);
-    free(counter.buckets);
-}
-
-static void count_classes(struct scope *scope, struct facet *facet, struct bitset numbers)
-{
-    struct class_counts counts =
-        classes_count(scope->txn, facet->index.scheme, numbers, scope->arena);
+    struct class_counts counts = classes_count(scope->txn, scheme, numbers, scope->arena);
     struct class_entry entry;
-    facet->values = arena_zeroed(scope->arena, counts.count, sizeof *facet->values);
-    for (size_t i = 0; i < counts.count && scope_goes_on(scope); i++) {
-        if (class_get(scope->txn, facet->index.scheme, counts.items[i].number, &entry))
-            facet->values[facet->count++] =
-                (struct facet_value){entry.notation, entry.label, counts.items[i].records};
+    struct buffer key = {0};
+    for (size_t i = 0; i < counts.count && scope_goes_on(scope); i++, key.length = 0) {
+        if (!class_get(scope->txn, scheme, counts.items[i].number, &entry))
+            continue;
+        fold_text(&key, entry.notation);
+        consider(list, &(struct facet_value){entry.notation, entry.label,
+                                             arena_span(scope->arena, buffer_span(&key)),
+                                             counts.items[i].records});
     }
-    facet->distinct = facet->count;
+    buffer_free(&key);
 }
 
-static int compare_values(const void *a, const void *b)
+struct facet facet_count_in_order(struct scope *scope, const char *name, struct bitset numbers,
+                                  size_t most, struct facet_order order)
 {
-    const struct facet_value *left = a;
-    const struct facet_value *right = b;
-    return left->count != right->count ? (left->count < right->count) - (left->count > right->count)
-                                       : span_compare(left->value, right->value);
-}
-
-struct facet facet_count(struct scope *scope, const char *name, struct bitset numbers, size_t most)
-{
-    struct facet facet = {.index = index_named(scope, (struct cql_word){name, 0}, NULL)};
-    if (facet.index.kind == INDEX_CLASS)
-        count_classes(scope, &facet, numbers);
-    else if (facet.index.kind == INDEX_FIELD && facet.index.field.is_facet)
-        count_field(scope, &facet, numbers, most);
-    else
+    struct index index = index_named(scope, (struct cql_word){name, 0}, NULL);
+    struct shortlist list = {.order = order, .wanted = most};
+    if (index.kind == INDEX_CLASS)
+        count_classes(scope, index.scheme, numbers, &list);
+    else if (index.kind != INDEX_FIELD || !index.field.is_facet)
         diagnose(&scope->diagnostic, DIAGNOSTIC_INDEX, 0, span_of(name),
                  "'%.80s' is no facet; there are creator, subject, publisher, date, type, format, "
                  "language, garner.source, "
                  "garner.set, garner.prefix, class.NAME, and the fields that a definition marks",
                  name);
-    if (facet.count)
-        qsort(facet.values, facet.count, sizeof *facet.values, compare_values);
-    facet.count = size_min(facet.count, most);
-    return facet;
+    else if (text_equal(index.field.name, FIELD_SET))
+        count_sets(scope, &index.field, numbers, &list);
+    else
+        tally_field(scope, &index.field, numbers, consider, &list);
+    keep_best(&list);
+    arena_adopt(scope->arena, list.values, free);
+    return (struct facet){index, list.values, list.count, list.seen};
+}
+
+struct facet facet_count(struct scope *scope, const char *name, struct bitset numbers, size_t most)
+{
+    return facet_count_in_order(scope, name, numbers, most,
+                                (struct facet_order){.is_descending = true});
 }
 
 void facet_add_clause(struct buffer *out, const struct index *index, struct span value)

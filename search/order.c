@@ -136,6 +136,30 @@ static void consider(struct selection *selection, struct hit hit)
         keep_best(selection);
 }
 
+/* Turns most hits away by the number of their first key's value, without reading the key. */
+struct gate {
+    struct column column;
+    const char *threshold; /* the key that `rank` is for */
+    uint32_t rank;
+};
+
+static bool passes(struct gate *gate, const struct selection *selection, uint32_t number)
+{
+    const struct sort_key *key = selection->query->sort_keys;
+    if (!selection->has_threshold || !gate->column.value_count)
+        return true;
+    struct span threshold = selection->hits[selection->wanted - 1].keys[0];
+    uint32_t value;
+    column_seek(&gate->column, number);
+    if (!threshold.data || !column_next(&gate->column, &value))
+        return true;
+    if (gate->threshold != threshold.data) {
+        gate->threshold = threshold.data;
+        gate->rank = column_rank(&gate->column, threshold);
+    }
+    return key->is_descending ? value >= gate->rank : value <= gate->rank;
+}
+
 static void select_by_keys(struct selection *selection, const struct segment *segment,
                            struct bitset numbers, const uint32_t *scores)
 {
@@ -146,12 +170,15 @@ static void select_by_keys(struct selection *selection, const struct segment *se
             selection->columns[k] =
                 column_open(scope->txn, segment, query->sort_keys[k].index.field.name);
     }
+    struct gate gate = {.column = selection->columns[0]};
     for (uint32_t number = segment->first;
          scope_goes_on(scope) &&
          bitset_next_below(numbers, &number, segment->first + segment->count);
-         number++)
-        consider(selection,
-                 (struct hit){number, scores ? scores[number - segment->first] : 0, NULL});
+         number++) {
+        if (passes(&gate, selection, number))
+            consider(selection,
+                     (struct hit){number, scores ? scores[number - segment->first] : 0, NULL});
+    }
 }
 
 /* Of 64 scores, in a form that compilers turn into vector code. */

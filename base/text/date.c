@@ -41,15 +41,24 @@ static void write_digits(char *out, int64_t number, int width)
         out[width] = (char)('0' + number % 10);
 }
 
+static int64_t seconds_since_year_one(int64_t moment)
+{
+    return (moment > last_moment ? last_moment : date_later(moment, first_moment)) - first_moment;
+}
+
+int date_year(int64_t moment)
+{
+    enum { DAYS_IN_400_YEARS = 146097 };
+    int64_t day = seconds_since_year_one(moment) / SECONDS_PER_DAY;
+    int64_t year = day * 400 / DAYS_IN_400_YEARS + 1; /* right, or one too low */
+    return (int)year + (days_before_year(year + 1) <= day);
+}
+
 static struct date_text spell(int64_t moment)
 {
-    if (moment < first_moment)
-        moment = first_moment;
-    int64_t seconds = (moment > last_moment ? last_moment : moment) - first_moment;
+    int64_t seconds = seconds_since_year_one(moment);
     int64_t day = seconds / SECONDS_PER_DAY;
-    int64_t year = day / 366 + 1;
-    while (days_before_year(year + 1) <= day)
-        year++;
+    int64_t year = date_year(moment);
     day -= days_before_year(year);
     int month = 1;
     while (month < 12 && days_before_month(year, month + 1) <= day)

@@ -24,6 +24,8 @@ double clock_seconds(void);
 /* YYYY-MM-DDThh:mm:ssZ; the first DATE_DAY_LENGTH bytes are the day. Years stay in 0001..9999. */
 struct date_text date_format(int64_t moment);
 
+int date_year(int64_t moment); /* as date_format() has it */
+
 /* The start of a day; false if the calendar has no such day. */
 bool date_from_calendar(int year, int month, int day, int64_t *moment);
 

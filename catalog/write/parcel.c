@@ -47,9 +47,9 @@ static void reject(struct plan *plan, const struct arrival *arrival, const char 
     struct arena *arena = &plan->batch.arena;
     plan->rejections =
         arena_extend(arena, plan->rejections, plan->rejection_count, sizeof *plan->rejections);
-    plan->rejections[plan->rejection_count++] = (struct rejection){
-        version->source, version->original_id, arena_strdup(arena, reason),
-        date_now(), arrival->raw.length ? arrival->raw : arrival->entry.xml};
+    plan->rejections[plan->rejection_count++] =
+        (struct rejection){version->source, version->original_id, arena_strdup(arena, reason),
+                           date_now(), arrival->raw.length ? arrival->raw : arrival->entry.xml};
     plan->tally.rejected++;
 }
 

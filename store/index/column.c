@@ -6,13 +6,6 @@
 
 enum { OFFSET_WIDTH = 4, LONGEST_LABEL = 2000 };
 
-static void end_place(struct column_writer *writer)
-{
-    pack_number(&writer->places, writer->pending_count);
-    buffer_add_span(&writer->places, buffer_span(&writer->pending));
-    writer->pending.length = writer->pending_count = 0;
-}
-
 /* Dates and numbers are shown from their keys, and a code in its one normal spelling. */
 static bool needs_label(const struct field *field, struct span key, struct span value)
 {
@@ -20,56 +13,86 @@ static bool needs_label(const struct field *field, struct span key, struct span 
            !span_equal(key, value);
 }
 
+static uint32_t key_number_of(struct column_writer *writer, struct span key)
+{
+    if (key.length <= LONGEST_TERM_PART)
+        return (uint32_t)keyset_add(&writer->keys, key);
+    struct buffer cut = {0};
+    term_add_part(&cut, key);
+    size_t number = keyset_add(&writer->keys, buffer_span(&cut));
+    buffer_free(&cut);
+    return (uint32_t)number;
+}
+
 void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place,
                        struct span key, struct span value)
 {
-    for (; writer->next_place <= place; writer->next_place++) {
-        if (writer->next_place)
-            end_place(writer);
-    }
-    if (!field->is_facet && writer->pending_count)
+    if (!field->is_facet && writer->cell_count &&
+        writer->cells[writer->cell_count - 1].place == place)
         return; /* sorting goes by the first value */
     size_t count = writer->keys.count;
-    size_t number = keyset_add(&writer->keys, key);
+    uint32_t number = key_number_of(writer, key);
     if (number == count) {
-        pack_fixed(&writer->offsets, writer->values.length, OFFSET_WIDTH);
-        if (key.length > LONGEST_TERM_PART) {
-            struct buffer cut = {0};
-            term_add_part(&cut, key);
-            pack_span(&writer->values, buffer_span(&cut));
-            buffer_free(&cut);
-        } else {
-            pack_span(&writer->values, key);
-        }
         bool has_label =
             needs_label(field, key, value) || (field->is_facet && key.length > LONGEST_TERM_PART);
-        pack_span(&writer->values, utf8_cut(value, has_label ? LONGEST_LABEL : 0));
+        pack_span(&writer->labels, utf8_cut(value, has_label ? LONGEST_LABEL : 0));
     }
-    pack_number(&writer->pending, number);
-    writer->pending_count++;
+    writer->cells = array_reserve(writer->cells, &writer->cell_capacity, writer->cell_count + 1,
+                                  sizeof *writer->cells);
+    writer->cells[writer->cell_count++] = (struct column_cell){place, number};
+}
+
+/* Returns each key's value number, for the caller to free(). */
+static uint32_t *write_values(const struct column_writer *writer, struct buffer *column)
+{
+    size_t count = writer->keys.count;
+    uint32_t *order = keyset_sorted(&writer->keys);
+    uint32_t *ranks = must_calloc(count, sizeof *ranks);
+    struct span *labels = must_calloc(count, sizeof *labels);
+    struct unpacker in = {.rest = buffer_span(&writer->labels)};
+    struct buffer values = {0};
+    for (size_t i = 0; i < count; i++)
+        labels[i] = unpack_span(&in);
+    pack_number(column, count * OFFSET_WIDTH);
+    for (uint32_t rank = 0; rank < count; rank++) {
+        ranks[order[rank]] = rank;
+        pack_fixed(column, values.length, OFFSET_WIDTH);
+        pack_span(&values, keyset_key(&writer->keys, order[rank]));
+        pack_span(&values, labels[order[rank]]);
+    }
+    pack_span(column, buffer_span(&values));
+    buffer_free(&values);
+    free(labels);
+    free(order);
+    return ranks;
 }
 
 void column_writer_finish(struct column_writer *writer, struct span field,
                           struct segment_rows *rows)
 {
-    if (!writer->keys.count)
+    if (!writer->cell_count)
         return;
-    end_place(writer);
     struct buffer column = {0};
-    pack_span(&column, buffer_span(&writer->offsets));
-    pack_span(&column, buffer_span(&writer->values));
-    buffer_add_span(&column, buffer_span(&writer->places));
+    uint32_t *ranks = write_values(writer, &column);
+    const struct column_cell *cell = writer->cells;
+    const struct column_cell *end = cell + writer->cell_count;
+    for (uint32_t place = 0; cell < end; place++) {
+        size_t count = 0;
+        while (cell + count < end && cell[count].place == place)
+            count++;
+        for (pack_number(&column, count); count; count--)
+            pack_number(&column, ranks[cell++->key]);
+    }
     segment_rows_add(rows, TABLE_COLUMNS, field, buffer_span(&column));
     buffer_free(&column);
+    free(ranks);
 }
 
 void column_writer_free(struct column_writer *writer)
 {
     keyset_free(&writer->keys);
-    buffer_free(&writer->offsets);
-    buffer_free(&writer->values);
-    buffer_free(&writer->places);
-    buffer_free(&writer->pending);
+    buffer_free(&writer->labels);
+    free(writer->cells);
 }
 
 struct column column_of(const struct segment *segment, struct span bytes)
@@ -108,12 +131,15 @@ struct column_value column_value(const struct column *column, uint32_t value_num
     return value;
 }
 
-void column_seek(struct column *column, uint32_t number)
+uint32_t column_rank(const struct column *column, struct span key)
 {
-    struct unpacker *in = &column->places;
-    for (; column->next_number <= number && in->rest.length; column->next_number++) {
-        for (; column->unread && in->rest.length; column->unread--)
-            unpack_number(in);
-        column->unread = in->rest.length ? (uint32_t)unpack_number(in) : 0;
+    uint32_t low = 0;
+    for (uint32_t high = column->value_count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (span_compare(column_value(column, middle).key, key) < 0)
+            low = middle + 1;
+        else
+            high = middle;
     }
+    return low;
 }

@@ -1,7 +1,8 @@
 /* One field's values for each version of a segment, for sorting and facets.
  *
- * A column holds the count of distinct values, an offset for each, the values (a key, and a label
- * if the key is not fit to show), and then, for each place, a count and that many value numbers. */
+ * A column holds an offset for each distinct value, the values in the order of their keys (a key,
+ * and a label if the key is not fit to show), and then, for each place, a count and that many value
+ * numbers. */
 #pragma once
 
 #include "base/pack.h"
@@ -10,10 +11,11 @@
 /* A zeroed struct is an empty writer. */
 struct column_writer {
     struct keyset keys;
-    struct buffer offsets, values, places;
-    uint32_t next_place;
-    struct buffer pending; /* the value numbers of the place before `next_place` */
-    size_t pending_count;
+    struct buffer labels; /* packed, in the order of `keys` */
+    struct column_cell {
+        uint32_t place, key;
+    } * cells;
+    size_t cell_count, cell_capacity;
 };
 
 void column_writer_add(struct column_writer *writer, const struct field *field, uint32_t place,
@@ -39,8 +41,19 @@ struct column column_open(struct txn *txn, const struct segment *segment, const 
 struct column column_of(const struct segment *segment, struct span bytes);
 struct column_value column_value(const struct column *column, uint32_t value_number);
 
+/* How many values have a key below this one. */
+uint32_t column_rank(const struct column *column, struct span key);
+
 /* Moves on to a version, which must lie after the last one. */
-void column_seek(struct column *column, uint32_t number);
+static inline void column_seek(struct column *column, uint32_t number)
+{
+    struct unpacker *in = &column->places;
+    for (; column->next_number <= number && in->rest.length; column->next_number++) {
+        for (; column->unread && in->rest.length; column->unread--)
+            unpack_number(in);
+        column->unread = in->rest.length ? (uint32_t)unpack_number(in) : 0;
+    }
+}
 
 /* The numbers of that version's values, in document order; a value may come twice. */
 static inline bool column_next(struct column *column, uint32_t *value_number)

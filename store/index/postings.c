@@ -37,8 +37,9 @@ bool postings_open(struct postings *postings, const struct segment *segment, uin
 static unsigned dense_frequency(const struct postings *postings, uint32_t index)
 {
     const unsigned char *frequencies = postings->dense.frequencies;
-    return frequencies && index < postings->count ? frequencies[index / 2] >> index % 2 * 4 & 15U
-                                                  : 1;
+    if (!frequencies || index >= postings->count)
+        return 1;
+    return (unsigned)frequencies[index / 2] >> index % 2 * 4 & 15U;
 }
 
 static void pass_dense(struct postings *postings, unsigned count)

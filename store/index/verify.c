@@ -43,8 +43,12 @@ static void add_column(const struct segment *segment, struct span field, struct 
                        uint64_t *sums)
 {
     struct column column = column_of(segment, bytes);
+    uint64_t disorder = 0;
+    for (uint32_t value = 1; value < column.value_count; value++)
+        disorder |= span_compare(column_value(&column, value - 1).key,
+                                 column_value(&column, value).key) >= 0;
     for (uint32_t place = 0; place < segment->count; place++) {
-        uint64_t sum = 0;
+        uint64_t sum = disorder;
         column_seek(&column, segment->first + place);
         for (uint32_t value; column_next(&column, &value);)
             sum = mix(column_value(&column, value).key, mix(field, sum));

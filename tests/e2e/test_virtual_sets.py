@@ -40,6 +40,14 @@ def test_set_can_be_searched(portal):
     assert "not garner.set" in refusal(portal, "garner.set <> teens")
 
 
+def test_facet_counts_the_hits_in_each_set(portal):
+    def counts(query):
+        facet = ask(portal, query, facet="garner.set")["facets"]["garner.set"]
+        return {entry["value"]: entry["count"] for entry in facet}
+    assert counts("garner.set = p:odd") == {"p": 12, "p:odd": 12, "teens": 5, "few": 1}
+    assert counts("title = 2") == {"p": 1, "p:even": 1}
+
+
 def test_deleted_member_shows_as_deleted_in_its_sets_only(portal, partner):
     partner.advance()
     partner.delete(item_id(12))

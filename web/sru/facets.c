@@ -1,7 +1,6 @@
 /* The facets of SRU 2.0. */
 #include "base/memory.h"
 #include "base/text/escape.h"
-#include "metamodel/text/fold.h"
 #include "web/sru/sru.h"
 
 enum setting { LIMIT, START, SORT, SETTING_COUNT };
@@ -84,10 +83,6 @@ static struct span setting_of(const struct wishes *wishes, const struct wish *wi
                                                     : span_of(usual);
 }
 
-struct facet_order {
-    bool is_by_value, is_descending, respects_case;
-};
-
 static struct facet_order read_order(struct scope *scope, struct span text)
 {
     struct span word = text;
@@ -110,49 +105,12 @@ static struct facet_order read_order(struct scope *scope, struct span text)
     return order;
 }
 
-struct keyed_value {
-    struct span key;
-    struct facet_value value;
-};
-
-static int compare_keyed(const void *left, const void *right, void *context)
-{
-    const struct facet_order *order = context;
-    const struct keyed_value *a = left;
-    const struct keyed_value *b = right;
-    int sign = order->is_by_value
-                   ? span_compare(a->key, b->key)
-                   : (a->value.count > b->value.count) - (a->value.count < b->value.count);
-    if (!sign)
-        return span_compare(a->value.value, b->value.value);
-    return order->is_descending ? -sign : sign;
-}
-
-static void sort_values(struct arena *arena, struct facet *facet, struct facet_order order)
-{
-    struct keyed_value *all = arena_alloc(arena, facet->count * sizeof *all);
-    struct buffer folded = {0};
-    for (size_t i = 0; i < facet->count; i++) {
-        all[i] = (struct keyed_value){facet->values[i].value, facet->values[i]};
-        if (!order.is_by_value || order.respects_case)
-            continue;
-        folded.length = 0;
-        fold_text(&folded, all[i].key);
-        all[i].key = arena_span(arena, buffer_span(&folded));
-    }
-    qsort_r(all, facet->count, sizeof *all, compare_keyed, &order);
-    for (size_t i = 0; i < facet->count; i++)
-        facet->values[i] = all[i].value;
-    buffer_free(&folded);
-}
-
 static struct facet count_wish(const struct wishes *wishes, const struct wish *wish,
                                struct bitset numbers)
 {
     struct span limit_text = setting_of(wishes, wish, LIMIT, "0");
     struct facet_order order =
         read_order(wishes->scope, setting_of(wishes, wish, SORT, "recordCount"));
-    bool needs_sorting = order.is_by_value || !order.is_descending;
     unsigned long long limit = LARGEST_FACET_LIMIT;
     unsigned long long start = 1;
     if (!span_is(limit_text, "-1") && !span_to_number(limit_text, UINT32_MAX, &limit))
@@ -162,13 +120,10 @@ static struct facet count_wish(const struct wishes *wishes, const struct wish *w
     if (!limit || wishes->scope->diagnostic.code)
         return (struct facet){0};
     size_t end = start - 1 + size_min(limit, LARGEST_FACET_LIMIT);
-    struct facet facet =
-        facet_count(wishes->scope, wish->index, numbers, needs_sorting ? SIZE_MAX : end);
+    struct facet facet = facet_count_in_order(wishes->scope, wish->index, numbers, end, order);
     if (facet.count < start)
         return (struct facet){0};
-    if (needs_sorting)
-        sort_values(wishes->scope->arena, &facet, order);
-    facet.count = size_min(facet.count, end) - (start - 1);
+    facet.count -= start - 1;
     facet.values += start - 1;
     return facet;
 }
