@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
@@ -47,8 +48,20 @@ static void on_fault(int number)
     raise(number);
 }
 
+/* Or the store's files would take their numbers, and messages be written into them. Each is opened
+ * the wrong way round, so that using it fails as before. */
+static void occupy_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        if (fcntl(stream, F_GETFD) < 0 &&
+            open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY) != stream)
+            _exit(EXIT_FAILED);
+    }
+}
+
 static void prepare_process(void)
 {
+    occupy_closed_streams();
     /* A second signal ends the process at once, which is safe too. */
     struct sigaction action = {.sa_handler = on_stop_signal, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
