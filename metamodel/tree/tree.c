@@ -99,12 +99,13 @@ void trap_end(struct trap *trap)
     open_trap = NULL;
 }
 
+/* libxslt ignores references to entities, so they are replaced here. */
 xmlDoc *tree_read_file(const struct xml_files *files, const char *name)
 {
     struct span content;
     if (files->find(files->context, name, &content))
         return xmlReadMemory(content.data, (int)content.length, name, NULL,
-                             XML_PARSE_NONET | XML_PARSE_NOCDATA);
+                             XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_NOENT);
     trap_catch_text(NULL, "there is no file '%s' beside it", name);
     return NULL;
 }

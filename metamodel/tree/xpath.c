@@ -15,6 +15,7 @@ static xmlXPathObject *evaluate(struct xpath xpath, const struct tree *tree, uin
     context->opLimit = MOST_OPERATIONS;
     context->flags = XML_XPATH_CHECKNS | XML_XPATH_NOVAR;
     context->node = node < tree->count ? tree->elements[node] : NULL;
+    context->contextSize = context->proximityPosition = 1;
     exsltStrXpathCtxtRegister(context, (const xmlChar *)"str");
     exsltMathXpathCtxtRegister(context, (const xmlChar *)"math");
     exsltSetsXpathCtxtRegister(context, (const xmlChar *)"set");
