@@ -1,6 +1,7 @@
 """The shipped definitions draw exactly these fields from small records."""
 import pytest
 from support.partner import item_id
+from support.responses import texts
 
 DWC = ('xmlns="http://rs.tdwg.org/dwc/xsd/simpledarwincore/" '
        'xmlns:d="http://rs.tdwg.org/dwc/terms/"')
@@ -150,3 +151,18 @@ def test_unknown_format_uses_near_names_only_for_want_of_the_right_one(shred):
         <resourceName>tides.pdf</resourceName><author>Ash, B.</author></item>""")
     assert fields == lists({"title": "Tides", "creator": "Ash, B.",
                             "generic.text": ["Tides", "tides.pdf", "Ash, B."]})
+
+
+def test_darwin_core_as_its_schema_of_2015_spells_it(shred):
+    xml = f"<SimpleDarwinRecord {DWC}><d:waterbody>Baltic</d:waterbody></SimpleDarwinRecord>"
+    assert shred(xml)[1]["dwc.waterBody"] == ["Baltic"]
+
+
+@pytest.mark.parametrize("root, namespace, schema", [
+    ("qualifieddc", "http://epubs.cclrc.ac.uk/xmlns/qdc/", "http://epubs.cclrc.ac.uk/xsd/qdc.xsd"),
+    ("lom", "http://dpc.uba.uva.nl/schema/lom/triplel",
+     "http://dpc.uba.uva.nl/schema/lom/triplel/lom.xsd")])
+def test_wrapper_is_announced_with_its_own_schema(garner, shred, root, namespace, schema):
+    shred(f'<{root} xmlns="{namespace}"/>')
+    garner.serve()
+    assert schema in texts(garner.oai("verb=ListMetadataFormats"), "schema")
