@@ -155,7 +155,9 @@ static void reject(struct salvager *salvager, struct span piece, const struct er
     if (read_header(salvager, piece, "header") || read_header(salvager, piece, "identifier"))
         record = salvager->found[0];
     envelope_clear(&salvager->piece);
-    if (!record.is_deleted || !record.id.length || salvager->follows_open_piece) {
+    bool holds_another =
+        find_tag(piece, "header", false).data != find_last_tag(piece, "header", false).data;
+    if (!record.is_deleted || !record.id.length || holds_another || salvager->follows_open_piece) {
         record.rejection =
             arena_printf(salvager->arena, "it is not well-formed: %s", reason->message);
         salvager->piece.faults.counts[FAULT_BROKEN_RECORD]++;

@@ -107,3 +107,10 @@ def test_any_mix_of_sections_costs_only_the_broken_records(garner, partner):
             broken.append(number)
         partner.put(item_id(number), titled(markup))
     assert_outcome(garner, partner, broken)
+
+
+def test_record_hidden_behind_a_broken_deletion_is_missed_aloud(garner, partner):
+    partner.delete(item_id(3))
+    start = f"<header><identifier>{item_id(4)}<".encode()
+    partner.rewrite(b"<record>" + start, b"<record " + start)
+    garner.harvest(partner.url, code=3, added=23, rejected=1)
