@@ -219,7 +219,8 @@ def test_a_reviewer_of_one_harvested_source_reviews_its_records(gateway):
     query = "?id=" + quote(gateway.records()[0]["id"])
     reviewer.post("/review" + query, **{"input.text": "Sound", "input.rating": "4"})
     assert "Sound" in Visitor(gateway).get("/record" + query)
-    own = re.search(r'other</span><a href="./record(\?id=[^"]+)', reviewer.get("/record" + query))[1]
+    page = reviewer.get("/record" + query)
+    own = re.search(r'other</span><a href="./record(\?id=[^"]+)', page)[1]
     assert "edit?id=" in reviewer.get("/record" + own)
     xml = re.search(r"(?s)required>\n(.*?)</textarea>", reviewer.get("/edit" + own))[1]
     reviewer.post("/edit" + own, version=1, xml=xml.replace("Sound", "Fine"))

@@ -24,7 +24,8 @@ def cdata(text):
     return "<![CDATA[" + text.replace("]]>", "]]]]><![CDATA[>") + "]]>"
 
 
-DELETION = f'<record><header status="deleted"><identifier>{item_id(0)}</identifier></header></record>'
+DELETION = (f'<record><header status="deleted"><identifier>{item_id(0)}</identifier></header>'
+            "</record>")
 WHOLE_QUOTATIONS = [
     cdata(quoted(1)), cdata("".join(map(quoted, range(12)))), cdata(quoted(1, cdata("a"))),
     f"<!--{quoted(1)}{DELETION}-->", f"<?note {quoted(1)}?>", cdata(DELETION * 2),
