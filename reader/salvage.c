@@ -187,7 +187,8 @@ static size_t read_record(struct salvager *salvager, size_t first)
     for (size_t last = first + 1;
          may_go_on && last < size_min(first + 1 + MOST_JOINED, split->record_count); last++) {
         struct span joined = pieces(split, first, last);
-        if (!has_runaway_section(joined) && read_somehow(salvager, joined, true, &salvager->piece))
+        if (!leaves_a_section_open(joined) && !has_runaway_section(joined) &&
+            read_somehow(salvager, joined, true, &salvager->piece))
             return last;
     }
     reject(salvager, split->records[first], &reason);
