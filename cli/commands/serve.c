@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "web/server.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -68,6 +69,14 @@ static void *keep_up(void *context)
     return NULL;
 }
 
+/* The heap keeps what is freed, so over time it would climb to the sum of all its peaks. */
+static void return_free_memory_if_due(unsigned turn)
+{
+    enum { TURNS_BETWEEN = 20 };
+    if (turn % TURNS_BETWEEN == 0)
+        malloc_trim(0);
+}
+
 static enum status run(struct invocation *call, struct error *err)
 {
     sigaction(SIGHUP, &(struct sigaction){.sa_handler = on_hangup}, NULL);
@@ -89,9 +98,10 @@ static enum status run(struct invocation *call, struct error *err)
     pthread_t upkeep;
     if (status == STATUS_OK && pthread_create(&upkeep, NULL, keep_up, &site) != 0)
         out_of_memory();
-    while (status == STATUS_OK && stop_sleep(&stop, reload_interval)) {
+    for (unsigned turn = 1; status == STATUS_OK && stop_sleep(&stop, reload_interval); turn++) {
         home_reload(call->home, atomic_exchange(&reload_is_requested, false));
         follow_log_format(call);
+        return_free_memory_if_due(turn);
     }
     stop.is_requested = true;
     if (status == STATUS_OK)
