@@ -1,5 +1,6 @@
-/* Dates, language codes, identifiers, and the paths of definitions. */
+/* Dates, language codes, identifiers, the paths of definitions, and lists of sources. */
 #include "base/text/date.h"
+#include "catalog/sources/source_list.h"
 #include "metamodel/path.h"
 #include "metamodel/text/period.h"
 #include "metamodel/text/schemes.h"
@@ -30,11 +31,20 @@ static void normalise(struct span input, void (*scheme)(struct buffer *, size_t)
     buffer_free(&text);
 }
 
+static void read_sources(struct span input, struct arena *arena)
+{
+    struct source_list list = {.arena = arena};
+    struct error err = {0};
+    if (source_list_parse(&list, input, &err) != STATUS_OK)
+        fuzz_require(*err.message, "a refused list names its cause", input);
+}
+
 void fuzz(struct span input, struct arena *arena)
 {
     read_dates(input);
     normalise(input, normalise_language);
     normalise(input, normalise_identifier);
+    read_sources(input, arena);
     struct path path;
     struct error err = {0};
     cJSON *namespaces = cJSON_Parse("{\"a\": \"urn:a\"}");

@@ -45,22 +45,29 @@ const struct metamodel *fuzz_metamodel(void)
     return metamodel;
 }
 
+void fuzz_shred(const struct format *format, const struct xml_fragment *fragment)
+{
+    struct arena arena = {0};
+    struct tuples tuples = {0};
+    struct buffer dublin_core = {0};
+    shred(format, fragment, &tuples);
+    dublin_core_write(&dublin_core, &tuples);
+    fuzz_require_xml(fragment->xml, &arena);
+    fuzz_require_xml(buffer_span(&dublin_core), &arena);
+    buffer_free(&dublin_core);
+    tuples_free(&tuples);
+    arena_free(&arena);
+}
+
 static enum status take_record(void *context, const struct incoming *record, struct error *err)
 {
     (void)context, (void)err;
     if (!record->fragment)
         return STATUS_OK;
+    fuzz_shred(metamodel_format_of(fuzz_metamodel(), record->fragment), record->fragment);
     struct arena arena = {0};
-    struct tuples tuples = {0};
-    struct buffer dublin_core = {0};
-    shred(metamodel_format_of(fuzz_metamodel(), record->fragment), record->fragment, &tuples);
-    dublin_core_write(&dublin_core, &tuples);
-    fuzz_require_xml(record->fragment->xml, &arena);
-    fuzz_require_xml(buffer_span(&dublin_core), &arena);
     if (record->provenance.length)
         fuzz_require_xml(record->provenance, &arena);
-    buffer_free(&dublin_core);
-    tuples_free(&tuples);
     arena_free(&arena);
     return STATUS_OK;
 }

@@ -17,5 +17,8 @@ void fuzz_require_xml(struct span document, struct arena *arena);
 struct home *fuzz_home(void);
 const struct metamodel *fuzz_metamodel(void);
 
-/* Shreds each record, and requires that it and its Dublin Core stand alone as XML. */
+/* Shreds a record, and requires that it and its Dublin Core stand alone as XML. */
+void fuzz_shred(const struct format *format, const struct xml_fragment *fragment);
+
+/* Does that to each record. */
 struct record_sink fuzz_sink(void);

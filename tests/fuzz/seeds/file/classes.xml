@@ -1,0 +1,1 @@
+<collection><record><datafield tag="153"><subfield code="a">N2</subfield><subfield code="c">N3</subfield><subfield code="e">N</subfield><subfield code="h">Nature</subfield><subfield code="j">Trees</subfield></datafield></record></collection>

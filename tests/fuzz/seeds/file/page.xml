@@ -1,0 +1,1 @@
+../page/sound.xml
