@@ -23,7 +23,7 @@ COMPILE = $(CC) -std=c11 -pthread $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) 
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2> /dev/null) -lm
 
-.PHONY: all libraries test-programs test lint fuzz kills bench demo install uninstall deb clean
+.PHONY: all libraries test-programs test lint fuzz kills soak races bench demo install uninstall deb clean
 all: $(BUILD)/garner
 
 libraries:
@@ -94,6 +94,22 @@ kills:
 	@scripts/packages install build test
 	@$(MAKE) -s $(PARALLEL) all
 	@GARNER=$(BUILD)/garner KILLS=72 $(PYTHON) -m pytest tests/e2e/test_kills.py --numprocesses auto -rP
+
+SOAK = PYTHONPATH=tests:tests/e2e $(PYTHON) -m soak
+soak:
+	@scripts/packages install build test
+	@$(MAKE) -s $(PARALLEL) all
+	@GARNER=$(BUILD)/garner $(SOAK) --seconds $(SECONDS)
+
+THREADED := harvest harvest_failures import sweeps scheduler hot_deployment server service \
+	read_ahead oai_lists remotes rights compact backup dashboard_pages
+races: export GARNER = $(BUILD)/tsan/garner
+races: export PATIENCE = 300
+races:
+	@scripts/packages install build test
+	@$(MAKE) -s $(PARALLEL) all BUILD=$(BUILD)/tsan CFLAGS='-O1 -g -fsanitize=thread'
+	@$(PYTHON) -m pytest $(THREADED:%=tests/e2e/test_%.py) --numprocesses auto
+	@$(SOAK) --seconds 60 --records 1000 --any-memory
 
 bench:
 	@scripts/packages install build bench

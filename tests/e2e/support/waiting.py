@@ -1,7 +1,8 @@
 """Waiting for conditions rather than for lengths of time, so that a busy machine fails nothing."""
+import os
 import time
 
-PATIENCE = 60
+PATIENCE = int(os.environ.get("PATIENCE", 60))
 
 
 def eventually(condition, what):
