@@ -12,9 +12,8 @@ from .measure import MB, ROUNDS, anonymous_memory, report, require
 from .queries import QUERIES, rate, target
 from .rig import SOURCE, Rig
 
-# One record in 5,000 has the word, so a page of this set spans much of the log.
-RARE_SET = {"rare": {"name": "A rare word", "query": "basaing"}}
-LISTS = {"all records": "", "one record in 40": f"{SOURCE}:col_7", "one in 5,000": "rare"}
+RARE_SET = {"rare": {"name": "A rare phrase", "query": 'dc.title="analysis of"'}}
+LISTS = {"all records": "", "a set of 1 in 40": f"{SOURCE}:col_7", "a query, 1 in 350": "rare"}
 SEARCHES = {**{query: target("/sru", "oai_dc", query) for query in QUERIES},
             "the, sorted by date": f"/api/search?q={quote('the sortBy dc.date')}&limit=10",
             "the, with two facets": "/api/search?q=the&limit=10&facet=date,language",
@@ -59,7 +58,9 @@ def report_pages(rig: Rig, home: Path) -> None:
         connection = HTTPConnection("127.0.0.1", port)
         for name, spec in LISTS.items():
             queries = page_queries(connection, spec)
-            first, last = page_time(connection, queries[0]), page_time(connection, queries[-1])
+            require(len(queries) > 2, f"the list of {name} is too short; take more records")
+            # The very last page may be short, and so too quick.
+            first, last = page_time(connection, queries[0]), page_time(connection, queries[-2])
             report(f"last page, {name}", f"{last * 1000:.2f} ms",
                    f"{last / first:.2f} times the first of {len(queries):,}")
         connection.close()

@@ -90,10 +90,16 @@ static void count_segment(struct tally *tally, const struct segment *segment, co
     keep_counts(tally, run, slot_count, used);
 }
 
+/* The most that a run adds to one window, less one. */
+static size_t window_step(const struct tally *tally)
+{
+    return size_max(VALUES_IN_WINDOW / tally->run_count, KEYS_AT_ONCE);
+}
+
 /* A key that no run is far from. Its `data` is NULL if the window can take all that is left. */
 static struct span window_end(const struct tally *tally)
 {
-    size_t step = size_max(VALUES_IN_WINDOW / tally->run_count, KEYS_AT_ONCE);
+    size_t step = window_step(tally);
     struct span end = {0};
     for (const struct run *run = tally->runs; run < tally->runs + tally->run_count; run++) {
         if ((size_t)(run->end - run->next) <= step)
@@ -110,7 +116,9 @@ static const struct slot_count *find_past(const struct tally *tally, const struc
                                           struct span key)
 {
     const struct slot_count *low = run->next;
-    for (const struct slot_count *high = run->end; low < high;) {
+    const struct slot_count *high =
+        low + size_min((size_t)(run->end - low), window_step(tally) + 1);
+    while (low < high) {
         const struct slot_count *middle = low + (high - low) / 2;
         if (span_compare(value_at(tally, run, middle).key, key) <= 0)
             low = middle + 1;
