@@ -5,9 +5,13 @@
 #include <stdio.h>
 #include <utf8proc.h>
 
+/* Beyond this, doubling would ask for much memory that is never used. */
+enum { LARGEST_DOUBLED = 32 * 1024 * 1024 };
+
 void buffer_grow(struct buffer *buffer, size_t more)
 {
-    buffer->capacity = size_max(size_max(buffer->length + more + 1, buffer->capacity * 2), 64);
+    size_t step = buffer->capacity < LARGEST_DOUBLED ? buffer->capacity : buffer->capacity / 4;
+    buffer->capacity = size_max(size_max(buffer->length + more + 1, buffer->capacity + step), 64);
     buffer->data = must_realloc(buffer->data, buffer->capacity);
 }
 

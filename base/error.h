@@ -16,7 +16,8 @@ enum status {
     STATUS_FORBIDDEN,   /* the actor lacks the right */
 };
 
-/* The message is always one line of valid UTF-8, whatever bytes went into it. */
+/* The message is always one line of valid UTF-8, whatever bytes went into it. One that is too long
+ * loses its middle. */
 struct error {
     char message[1024];
 };

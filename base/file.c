@@ -11,7 +11,7 @@
 
 enum status file_read(const char *path, size_t most, struct buffer *out, struct error *err)
 {
-    enum { STEP = 64 * 1024 };
+    enum { STEP = 64 * 1024, MEBIBYTE = 1024 * 1024 };
     FILE *file = fopen(path, "rbe");
     if (!file)
         return error_set(err, errno == ENOENT ? STATUS_NOT_FOUND : STATUS_FAILED,
@@ -25,7 +25,9 @@ enum status file_read(const char *path, size_t most, struct buffer *out, struct 
     if (ferror(file))
         status = error_set(err, STATUS_FAILED, "cannot read %s: %s", path, strerror(errno));
     else if (total > most)
-        status = error_set(err, STATUS_INVALID, "%s is over the limit of %zu bytes", path, most);
+        status =
+            error_set(err, STATUS_INVALID, "%s is over the limit of %zu %s", path,
+                      most % MEBIBYTE ? most : most / MEBIBYTE, most % MEBIBYTE ? "bytes" : "MiB");
     fclose(file);
     return status;
 }

@@ -9,7 +9,8 @@ static const double longest_nap = 0.05;
 
 bool stop_requested(const struct stop *stop)
 {
-    return stop && (atomic_load(&stop->is_requested) || stop_requested(stop->parent));
+    return stop && (atomic_load(&stop->is_requested) || stop_requested(stop->parent) ||
+                    (stop->deadline > 0 && clock_seconds() > stop->deadline));
 }
 
 bool stop_sleep(const struct stop *stop, double seconds)

@@ -7,6 +7,7 @@
 struct stop {
     atomic_bool is_requested;  /* may be set from a signal handler */
     const struct stop *parent; /* requesting that one requests this one too */
+    double deadline;           /* by clock_seconds(), when it requests itself; 0 for never */
 };
 
 /* NULL is never requested. */

@@ -82,6 +82,18 @@ static enum status save(const char *home, const cJSON *json, struct error *err)
     return status;
 }
 
+/* cJSON_Compare() takes quadratic time in the number of sources. */
+static bool is_same(const cJSON *a, const cJSON *b)
+{
+    struct buffer first = {0}, second = {0};
+    json_write(&first, a);
+    json_write(&second, b);
+    bool is_equal = span_equal(buffer_span(&first), buffer_span(&second));
+    buffer_free(&first);
+    buffer_free(&second);
+    return is_equal;
+}
+
 enum status config_edit(const char *home,
                         enum status (*edit)(void *context, cJSON *json, struct error *err),
                         void *context, struct error *err)
@@ -104,7 +116,7 @@ enum status config_edit(const char *home,
     status = edit(context, json, err);
     if (status == STATUS_OK)
         status = config_new(must_have(cJSON_Duplicate(json, true)), &after, err);
-    if (status == STATUS_OK && !cJSON_Compare(json, before->json, true))
+    if (status == STATUS_OK && !is_same(json, before->json))
         status = save(home, json, err);
 cleanup:
     cJSON_Delete(json);

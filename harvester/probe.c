@@ -5,24 +5,40 @@
 #include "harvester/offer.h"
 #include "net/url.h"
 
-enum { LONGEST_SAMPLE = 16 * 1024, MOST_REJECTIONS_NAMED = 5 };
+enum { LONGEST_SAMPLE = 16 * 1024, MOST_REJECTIONS_NAMED = 5, TIMEOUTS_IN_A_STEP = 3 };
 
 struct prober {
     struct partner partner;
     cJSON *report;
     struct error err;
     bool is_unreachable;
+    struct stop stop; /* with the deadline of the present step */
+    double step_seconds;
 };
+
+/* Someone waits for a probe, so a partner that trickles or pages without end gets little time. */
+static bool begin_step(struct prober *prober)
+{
+    prober->stop.deadline = clock_seconds() + prober->step_seconds;
+    return !prober->is_unreachable;
+}
 
 static void note(struct prober *prober, const char *request, enum status status)
 {
     if (status == STATUS_OK)
         return;
+    bool is_late = status == STATUS_INTERRUPTED && stop_requested(&prober->stop) &&
+                   !stop_requested(prober->stop.parent);
+    if (is_late)
+        error_set(&prober->err, STATUS_FAILED,
+                  "timeout: it took over the limit of %g seconds; a longer --timeout allows more",
+                  prober->step_seconds);
     cJSON *failure = json_add_object(json_array_at(prober->report, "failures"));
     json_set_text(failure, "request", request);
     json_set_text(failure, "error", prober->err.message);
-    prober->is_unreachable = status == STATUS_INTERRUPTED ||
-                             (!prober->partner.has_answered && !prober->partner.reply.status);
+    prober->is_unreachable =
+        (status == STATUS_INTERRUPTED && !is_late) ||
+        (!prober->partner.has_answered && (is_late || !prober->partner.reply.status));
 }
 
 static enum status take_sample(void *context, const struct incoming *record, struct error *err)
@@ -121,11 +137,16 @@ static void add_faults(const struct faults *faults, cJSON *list)
 enum status probe(const struct config *config, const struct source_config *source,
                   const struct stop *stop, cJSON *report, struct error *err)
 {
-    struct prober prober = {.report = report};
+    struct prober prober = {
+        .report = report,
+        .stop.parent = stop,
+        .step_seconds =
+            TIMEOUTS_IN_A_STEP * (source->timeout + source->delay) * (double)(source->retries + 1),
+    };
     struct partner *partner = &prober.partner;
-    enum status status = partner_open(partner, config, source, stop, err);
+    enum status status = partner_open(partner, config, source, &prober.stop, err);
     json_set_text(report, "url", url_public(source->url, &partner->arena));
-    if (status == STATUS_OK) {
+    if (status == STATUS_OK && begin_step(&prober)) {
         enum status identified = offer_identity(partner, source->retries,
                                                 json_object_at(report, "identity"), &prober.err);
         note(&prober, "Identify", identified);
@@ -135,12 +156,12 @@ enum status probe(const struct config *config, const struct source_config *sourc
         cJSON *sets = json_array_at(report, "sets");
         json_set_text(report, "records", NULL);
         json_set_text(report, "sample", NULL);
-        if (!prober.is_unreachable)
+        if (begin_step(&prober))
             note(&prober, "ListMetadataFormats",
                  offer_formats(partner, source->retries, formats, &prober.err));
-        if (!prober.is_unreachable)
+        if (begin_step(&prober))
             note(&prober, "ListSets", offer_sets(partner, source->retries, sets, &prober.err));
-        if (!prober.is_unreachable)
+        if (begin_step(&prober))
             note(&prober, "ListRecords", try_list(&prober));
         add_faults(&partner->faults, json_array_at(report, "faults"));
         json_array_at(report, "rejected");

@@ -123,10 +123,14 @@ bool path_select(struct path path, const struct xml_fragment *fragment, uint32_t
         return goes_on;
     }
     struct path rest = {path.steps + 1, path.count - 1};
-    for (uint32_t at = node + 1; goes_on && at < nodes[node].end;
-         at = step->is_descendant ? at + 1 : nodes[at].end) {
-        if (step_names(step, nodes[at].name, nodes[at].uri) && step_admits(step, fragment, at))
+    bool rest_covers_subtree = rest.count && rest.steps->is_descendant;
+    for (uint32_t at = node + 1; goes_on && at < nodes[node].end;) {
+        bool is_match =
+            step_names(step, nodes[at].name, nodes[at].uri) && step_admits(step, fragment, at);
+        if (is_match)
             goes_on = path_select(rest, fragment, at, visit, context);
+        /* In a//b, an `a` within another would only give the same `b` again. */
+        at = step->is_descendant && !(is_match && rest_covers_subtree) ? at + 1 : nodes[at].end;
     }
     return goes_on;
 }

@@ -11,6 +11,7 @@
 #include <pthread.h>
 
 enum { POLL_MILLISECONDS = 50, RECEIVE_BUFFER = 256 * 1024, MEBIBYTE = 1024 * 1024 };
+enum { MOST_HEADER_BYTES = 96 * 1024 };
 
 struct http_client {
     struct http_options options;
@@ -22,6 +23,7 @@ struct http_client {
     char *user, *password;
     struct buffer *body;
     double last_byte;
+    size_t header_bytes;
     bool is_too_large;
     char detail[CURL_ERROR_SIZE];
     struct arena arena;
@@ -52,7 +54,8 @@ static size_t on_header(char *data, size_t size, size_t count, void *context)
     (void)data;
     struct http_client *client = context;
     client->last_byte = clock_seconds();
-    return size * count;
+    client->header_bytes += size * count;
+    return client->header_bytes <= MOST_HEADER_BYTES ? size * count : 0;
 }
 
 static enum status take_url(struct http_client *client, struct error *err)
@@ -180,6 +183,11 @@ static enum status too_large(const struct http_client *client, struct error *err
 static enum status explain(const struct http_client *client, CURLcode code, struct error *err)
 {
     const char *detail = *client->detail ? client->detail : curl_easy_strerror(code);
+    /* curl takes a single header of over 100 KiB for a lack of memory. */
+    if (client->header_bytes > MOST_HEADER_BYTES ||
+        (code == CURLE_OUT_OF_MEMORY && client->header_bytes))
+        return error_set(err, STATUS_INVALID,
+                         "the response's headers are over the limit of 96 KiB; tell the partner");
     switch (code) {
     case CURLE_OK:
         return STATUS_OK;
@@ -234,6 +242,7 @@ static enum status request(struct http_client *client, const char *url, bool is_
     curl_easy_setopt(handle, CURLOPT_PASSWORD, is_own_host ? client->password : NULL);
     client->body->length = 0;
     client->detail[0] = '\0';
+    client->header_bytes = 0;
     client->is_too_large = false;
     curl_multi_add_handle(client->transfers, handle);
     enum status status = transfer(client, began, err);

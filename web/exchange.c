@@ -45,6 +45,12 @@ void exchange_say(struct exchange *exchange, unsigned status, const char *text)
     buffer_printf(&exchange->reply, "%s\n", text);
 }
 
+void exchange_put_off(struct exchange *exchange, const char *text)
+{
+    exchange_say(exchange, 503, text);
+    exchange_add_header(exchange, "Retry-After", "5");
+}
+
 void exchange_break(struct exchange *exchange, const struct error *err)
 {
     log_event(LOG_ERROR, "request", NULL, "%s %s: %s", exchange->method, exchange->path,
@@ -102,6 +108,10 @@ const char *exchange_url(struct exchange *exchange, const char *route)
 void exchange_free(struct exchange *exchange)
 {
     config_release(exchange->config);
+    if (exchange->site) {
+        allowance_release(&exchange->site->bodies, &exchange->body_share);
+        allowance_release(&exchange->site->replies, &exchange->reply_share);
+    }
     buffer_free(&exchange->body);
     buffer_free(&exchange->reply);
     arena_free(&exchange->arena);

@@ -5,6 +5,7 @@
 #include "catalog/accounts/accounts.h"
 #include "harvester/scheduler.h"
 #include "oai/read_ahead.h"
+#include "web/allowance.h"
 #include "web/metrics.h"
 
 #define HTML_TYPE "text/html; charset=utf-8"
@@ -19,6 +20,7 @@ struct site {
     struct read_ahead *read_ahead; /* the server's own */
     struct throttle *throttle;     /* likewise */
     struct metrics *metrics;       /* likewise */
+    struct allowance bodies, replies;
     const struct stop *stop;
     const char *address; /* HOST:PORT, as bound */
 };
@@ -33,9 +35,10 @@ struct exchange {
     struct arguments headers;   /* names in small letters */
     struct arguments arguments; /* of the query, then of a form */
     struct buffer body;
-    const char *captured; /* what the route's '*' stands for, decoded */
-    struct actor actor;   /* under /api/ from the bearer token alone, for a page from the cookie */
-    const char *route;    /* its pattern; NULL if none fits */
+    size_t body_share, reply_share; /* of the site's allowances */
+    const char *captured;           /* what the route's '*' stands for, decoded */
+    struct actor actor; /* under /api/ from the bearer token alone, for a page from the cookie */
+    const char *route;  /* its pattern; NULL if none fits */
     bool is_for_page;
 
     unsigned status;
@@ -55,6 +58,9 @@ unsigned http_status_of(enum status status);
 
 /* Replaces the reply by a sentence: as a page, a problem for the API, or plain text. */
 void exchange_say(struct exchange *exchange, unsigned status, const char *text);
+
+/* Answers 503, and asks the client to come back. */
+void exchange_put_off(struct exchange *exchange, const char *text);
 
 /* Logs a failure of the store or the machine, and answers 500 without its details. */
 void exchange_break(struct exchange *exchange, const struct error *err);

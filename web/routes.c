@@ -10,7 +10,7 @@
 
 #include <strings.h>
 
-enum { SMALLEST_COMPRESSED = 256 };
+enum { SMALLEST_COMPRESSED = 256, MOST_IN_REPLIES = 512 * 1024 * 1024 };
 
 static bool matches(struct exchange *exchange, const char *pattern)
 {
@@ -151,6 +151,32 @@ static bool accepts_gzip(const struct exchange *exchange)
     return false;
 }
 
+static void compress_reply(struct exchange *exchange)
+{
+    if (exchange->reply.length < SMALLEST_COMPRESSED || !accepts_gzip(exchange))
+        return;
+    struct buffer compressed = {0};
+    gzip_compress(buffer_span(&exchange->reply), &compressed);
+    buffer_free(&exchange->reply);
+    exchange->reply = compressed;
+    exchange_add_header(exchange, "Content-Encoding", "gzip");
+}
+
+/* The reply to an edit is always sent, or its client would make the edit again. */
+static bool finds_room(struct exchange *exchange)
+{
+    struct buffer *reply = &exchange->reply;
+    bool is_edit = exchange->actor.name && !text_equal(exchange->method, "GET");
+    if (!is_edit && !allowance_hold(&exchange->site->replies, &exchange->reply_share, reply->length,
+                                    MOST_IN_REPLIES))
+        return false;
+    if (exchange->reply_share) {
+        reply->capacity = reply->length + 1;
+        reply->data = must_realloc(reply->data, reply->capacity);
+    }
+    return true;
+}
+
 void exchange_answer(struct exchange *exchange)
 {
     exchange->config = home_config(exchange->site->home);
@@ -162,16 +188,18 @@ void exchange_answer(struct exchange *exchange)
         exchange_add_header(exchange, "Access-Control-Allow-Origin", "*");
         exchange_add_header(exchange, "Access-Control-Expose-Headers", "ETag, Location");
     }
+    size_t common_headers = exchange->reply_headers.count;
     if (text_equal(exchange->method, "OPTIONS"))
         answer_preflight(exchange);
     else
         dispatch(exchange);
+    compress_reply(exchange);
+    if (!finds_room(exchange)) {
+        buffer_free(&exchange->reply);
+        exchange->reply_headers.count = common_headers;
+        exchange_put_off(
+            exchange,
+            "The replies now being sent are over the limit of 512 MiB together; ask again.");
+    }
     add_guarding_headers(exchange);
-    if (exchange->reply.length < SMALLEST_COMPRESSED || !accepts_gzip(exchange))
-        return;
-    struct buffer compressed = {0};
-    gzip_compress(buffer_span(&exchange->reply), &compressed);
-    buffer_free(&exchange->reply);
-    exchange->reply = compressed;
-    exchange_add_header(exchange, "Content-Encoding", "gzip");
 }

@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 enum { MOST_CONNECTIONS = 512, IDLE_SECONDS = 30, HEADER_MEMORY = 64 * 1024, BACKLOG = 512 };
+enum { MOST_IN_BODIES = 256 * 1024 * 1024 };
 
 struct server {
     struct site *site;
@@ -30,6 +31,7 @@ struct call {
     enum { CALL_NEW, CALL_RECEIVING, CALL_ANSWERED } stage;
     const char *method; /* as it was sent */
     double arrival;     /* of the whole request */
+    size_t received;    /* of the body */
     struct exchange exchange;
 };
 
@@ -63,6 +65,10 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
     exchange->site = server->site;
     exchange->path = arena_text(&exchange->arena, (struct span){target, length});
     exchange->query = arena_strdup(&exchange->arena, target + length + (target[length] == '?'));
+    /* The library is about to split the target in place, and would hang up without a word when its
+     * list of arguments outgrows the memory for headers. Without separators it sees only one. */
+    for (char *at = (char *)target + length; (at = strchr(at, '&'));)
+        *at = ',';
     return call;
 }
 
@@ -146,7 +152,10 @@ static void refuse(struct call *call, unsigned status, const char *text)
 {
     call->exchange.config = home_config(call->exchange.site->home);
     call->arrival = clock_seconds();
-    exchange_say(&call->exchange, status, text);
+    if (status == MHD_HTTP_SERVICE_UNAVAILABLE)
+        exchange_put_off(&call->exchange, text);
+    else
+        exchange_say(&call->exchange, status, text);
     account_for(call);
 }
 
@@ -177,6 +186,24 @@ static void run_call(struct task *task)
         read_ahead_fulfil(promise);
 }
 
+static bool has_dropped_body(const struct call *call)
+{
+    return call->exchange.body.length < call->received;
+}
+
+/* No reply can be sent midway, so a body that finds no room is still read to its end. */
+static enum MHD_Result receive(struct call *call, struct span piece)
+{
+    struct exchange *exchange = &call->exchange;
+    if (!has_dropped_body(call))
+        buffer_add_span(&exchange->body, piece);
+    call->received += piece.length;
+    if (!allowance_hold(&exchange->site->bodies, &exchange->body_share, exchange->body.capacity,
+                        MOST_IN_BODIES))
+        buffer_free(&exchange->body);
+    return call->received <= LARGEST_BODY ? MHD_YES : MHD_NO;
+}
+
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
                                   const char *method, const char *version, const char *upload,
                                   size_t *upload_size, void **state)
@@ -197,10 +224,14 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         return send_reply(call);
     }
     if (*upload_size) {
-        buffer_add_bytes(&exchange->body, upload, *upload_size);
+        struct span piece = {upload, *upload_size};
         *upload_size = 0;
-        return exchange->body.length <= LARGEST_BODY ? MHD_YES
-                                                     : MHD_NO; /* no reply can be sent midway */
+        return receive(call, piece);
+    }
+    if (has_dropped_body(call)) {
+        refuse(call, MHD_HTTP_SERVICE_UNAVAILABLE,
+               "The bodies now arriving are over the limit of 256 MiB together; send it again.");
+        return send_reply(call);
     }
     call->stage = CALL_ANSWERED;
     call->task.run = run_call;
@@ -209,7 +240,6 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     MHD_suspend_connection(connection);
     if (!workers_add(server->workers, &call->task)) {
         refuse(call, MHD_HTTP_SERVICE_UNAVAILABLE, "The server is stopping.");
-        exchange_add_header(exchange, "Retry-After", "5");
         MHD_resume_connection(connection);
     }
     return MHD_YES;

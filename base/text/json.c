@@ -38,6 +38,18 @@ static bool find_repeated_key(const cJSON *json, struct buffer *place)
     return found;
 }
 
+static size_t depth_at(const char *text, const char *place)
+{
+    size_t depth = 0;
+    bool is_quoted = false;
+    for (const char *at = text; at < place; at += is_quoted && *at == '\\' ? 2 : 1) {
+        is_quoted ^= *at == '"';
+        depth += !is_quoted && is_among(*at, "[{");
+        depth -= !is_quoted && is_among(*at, "]}") && depth;
+    }
+    return depth;
+}
+
 static enum status fail_at(const char *text, const char *place, struct error *err)
 {
     size_t line = 1, column = 1;
@@ -45,6 +57,10 @@ static enum status fail_at(const char *text, const char *place, struct error *er
         line += *at == '\n';
         column = *at == '\n' ? 1 : column + ((*at & 0xC0) != 0x80);
     }
+    if (depth_at(text, place) >= CJSON_NESTING_LIMIT)
+        return error_set(err, STATUS_INVALID,
+                         "line %zu, column %zu: brackets are nested deeper than the limit of %d",
+                         line, column, CJSON_NESTING_LIMIT);
     return error_set(err, STATUS_INVALID,
                      "line %zu, column %zu: not valid JSON; look there for a missing or extra "
                      "comma, quote or bracket, or a comment",

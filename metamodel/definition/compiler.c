@@ -2,7 +2,7 @@
 
 #include "base/text/names.h"
 
-enum { LONGEST_PREFIX = 64 };
+enum { LONGEST_PREFIX = 64, MOST_PATHS = 10000 };
 
 const struct definition *library_find(const struct library *library, const char *prefix)
 {
@@ -29,6 +29,8 @@ void compiler_fail(struct compiler *compiler, const char *format, ...)
 size_t compiler_enter(struct compiler *compiler, const cJSON *parent, const cJSON *item)
 {
     size_t length = compiler->place.length;
+    if (compiler->status != STATUS_OK)
+        return length;
     if (parent != item && cJSON_IsArray(parent)) {
         size_t index = 0;
         for (const cJSON *other = parent->child; other != item; other = other->next)
@@ -77,6 +79,11 @@ struct path compiler_path(struct compiler *compiler, const cJSON *text)
     struct path path = {0};
     struct error err;
     const cJSON *namespaces = json_member(compiler->layer->definition->json, "namespaces");
+    if (++compiler->path_count > MOST_PATHS)
+        compiler_fail(compiler, "a format has at most 10,000 paths, and those of a group count "
+                                "once for each path that leads to it");
+    if (!text || compiler->status != STATUS_OK)
+        return path;
     if (!cJSON_IsString(text))
         compiler_fail(compiler, "expected a path in quotes");
     else if (path_parse(text->valuestring, namespaces, compiler->arena, &path, &err) != STATUS_OK)

@@ -39,8 +39,9 @@ struct compiler {
     struct format *format;
     const struct layer *layer;
     struct keyset groups; /* the address of each one's JSON */
-    struct buffer place;  /* such as fields.title.paths[1] */
-    enum status status;   /* the first mistake sticks */
+    size_t path_count;
+    struct buffer place; /* such as fields.title.paths[1] */
+    enum status status;  /* the first mistake sticks */
     struct error *err;
 };
 
@@ -62,6 +63,7 @@ bool compiler_check_keys(struct compiler *compiler, const cJSON *json, const cha
 const char *compiler_text(struct compiler *compiler, const cJSON *object, const char *key);
 bool compiler_flag(struct compiler *compiler, const cJSON *object, const char *key);
 
+/* NULL gives the empty path. */
 struct path compiler_path(struct compiler *compiler, const cJSON *text);
 
 /* Wherever a list is allowed, one item may stand alone. */

@@ -167,7 +167,9 @@ static void compile_rule(struct compiler *compiler, const cJSON *json,
 {
     struct rule rule = {.field = field};
     const cJSON *text = cJSON_IsObject(json) ? json_member(json, "path") : json;
-    struct path path = text ? compiler_path(compiler, text) : (struct path){0};
+    struct path path = compiler_path(compiler, text);
+    if (compiler->status != STATUS_OK)
+        return;
     if (cJSON_IsObject(json))
         read_rule_options(compiler, json, &rule);
     if (path.count && path.steps[path.count - 1].kind != STEP_ELEMENT)

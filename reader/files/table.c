@@ -8,7 +8,7 @@
 
 #define COLUMN_NAMESPACE "urn:garner:table:1"
 
-enum { MOST_ROWS_NAMED = 10 };
+enum { MOST_ROWS_NAMED = 10, LONGEST_HEADING = 4096 };
 
 struct column {
     struct span heading;
@@ -28,27 +28,52 @@ struct reader {
     struct arena arena, scratch;
 };
 
-static bool heading_names(struct span heading, const char *name)
+/* Without its prefix, its letter case and what stands between its words. */
+static struct span plain_name(struct span heading, struct buffer *out)
 {
     size_t at = heading.length;
     while (at && !is_among(heading.data[at - 1], ":/#"))
         at--;
-    for (;; at++, name++) {
-        while (at < heading.length && is_among(heading.data[at], " _-\t\r\n"))
-            at++;
-        name += strspn(name, "_-");
-        if (at == heading.length || !*name || to_lower(heading.data[at]) != to_lower(*name))
-            return at == heading.length && !*name;
+    out->length = 0;
+    for (; at < heading.length; at++) {
+        if (!is_space(heading.data[at]) && heading.data[at] != '_' && heading.data[at] != '-')
+            buffer_add_char(out, to_lower(heading.data[at]));
     }
+    return buffer_span(out);
 }
 
-static const struct table_column *column_named(const struct format *format, struct span heading)
+/* The columns of one format, by their plain names. */
+struct column_index {
+    struct keyset names;
+    const struct table_column **columns;
+    struct buffer name;
+    struct arena arena;
+};
+
+static struct column_index index_columns(const struct format *format)
 {
+    struct column_index index = {0};
+    index.columns = arena_zeroed(&index.arena, format->column_count + 1, sizeof(void *));
     for (size_t i = 0; i < format->column_count; i++) {
-        if (heading_names(heading, format->columns[i].name))
-            return &format->columns[i];
+        if (keyset_add_new(&index.names, plain_name(span_of(format->columns[i].name), &index.name)))
+            index.columns[index.names.count - 1] = &format->columns[i];
     }
-    return NULL;
+    return index;
+}
+
+static void index_free(struct column_index *index)
+{
+    keyset_free(&index->names);
+    buffer_free(&index->name);
+    arena_free(&index->arena);
+}
+
+static const struct table_column *column_named(struct column_index *index, struct span heading)
+{
+    size_t number;
+    return keyset_find(&index->names, plain_name(heading, &index->name), &number)
+               ? index->columns[number]
+               : NULL;
 }
 
 /* The format that knows the most headings: two at least, or half of them. */
@@ -59,9 +84,13 @@ static const struct format *format_of_header(const struct metamodel *metamodel,
     const struct format *format;
     size_t most = row->count > 2 ? 1 : 0;
     for (size_t number = 0; (format = metamodel_format_at(metamodel, number)); number++) {
+        if (!format->column_count)
+            continue;
+        struct column_index index = index_columns(format);
         size_t known = 0;
         for (size_t i = 0; i < row->count; i++)
-            known += column_named(format, row->cells[i]) != NULL;
+            known += column_named(&index, row->cells[i]) != NULL;
+        index_free(&index);
         if (known > most) {
             best = format;
             most = known;
@@ -88,12 +117,17 @@ static enum field_type type_of(const struct format *format, const struct table_c
     return FIELD_TEXT;
 }
 
-static void add_attribute(struct buffer *out, const char *start, const char *name,
-                          struct span value)
+/* Each row repeats the headings of unknown columns. */
+static enum status check_headings(const struct csv_row *row, struct error *err)
 {
-    buffer_printf(out, " %s%s=\"", start, name);
-    escape_xml_attribute(out, value);
-    buffer_add_char(out, '"');
+    for (size_t i = 0; i < row->count; i++) {
+        if (row->cells[i].length > LONGEST_HEADING)
+            return error_set(
+                err, STATUS_INVALID,
+                "line %zu: heading %zu is over the limit of 4 KiB; is a closing quote missing?",
+                row->line, i + 1);
+    }
+    return STATUS_OK;
 }
 
 static void take_header(struct reader *reader, const struct csv_row *row)
@@ -103,19 +137,22 @@ static void take_header(struct reader *reader, const struct csv_row *row)
     reader->count = row->count;
     reader->columns = arena_zeroed(&reader->arena, row->count, sizeof *reader->columns);
     struct keyset prefixes = {0};
+    struct column_index index = index_columns(format);
     buffer_printf(&reader->xml, "<%s", format->roots.items[0]);
-    add_attribute(&reader->xml, "xmlns", "", span_of(format->namespace_uri));
+    escape_xml_pair(&reader->xml, "xmlns", span_of(format->namespace_uri));
     for (size_t i = 0; i < row->count; i++) {
-        const struct table_column *known = column_named(format, row->cells[i]);
+        const struct table_column *known = column_named(&index, row->cells[i]);
         reader->columns[i] = (struct column){arena_span(&reader->arena, row->cells[i]), known,
                                              type_of(format, known), false};
         reader->named_count = row->cells[i].length ? i + 1 : reader->named_count;
         if (known && keyset_add_new(&prefixes, span_of(known->prefix)))
-            add_attribute(&reader->xml, "xmlns:", known->prefix, span_of(known->uri));
+            escape_xml_pair(&reader->xml, arena_printf(&reader->arena, "xmlns:%s", known->prefix),
+                            span_of(known->uri));
     }
     buffer_add_char(&reader->xml, '>');
     reader->start_tag_length = reader->xml.length;
     keyset_free(&prefixes);
+    index_free(&index);
 }
 
 static struct span restored(struct reader *reader, struct column *column, struct span cell,
@@ -148,7 +185,7 @@ static void add_cell(struct reader *reader, struct column *column, struct span c
         return;
     }
     buffer_add(xml, "<column xmlns=\"" COLUMN_NAMESPACE "\"");
-    add_attribute(xml, "name", "", column->heading);
+    escape_xml_pair(xml, "name", column->heading);
     buffer_add_char(xml, '>');
     escape_xml_text(xml, cell);
     buffer_add(xml, "</column>");
@@ -201,7 +238,7 @@ static enum status take_row(void *context, const struct csv_row *row, struct err
     struct reader *reader = context;
     if (!reader->format) {
         take_header(reader, row);
-        return STATUS_OK;
+        return check_headings(row, err);
     }
     arena_reset(&reader->scratch);
     size_t filled = row->count;
@@ -237,9 +274,10 @@ enum status table_each_record(const struct file_reading *file, struct error *err
     enum status status =
         csv_read(file->stream, &(struct csv_visitor){is_header, take_row, &reader}, err);
     if (status == STATUS_NOT_FOUND && !reader.format)
-        status = error_set(err, STATUS_INVALID,
-                           "line 1: it is neither XML, nor a table whose header names the columns "
-                           "of a format, such as scientificName and catalogNumber");
+        status = error_set(
+            err, STATUS_INVALID,
+            "line 1: it is neither XML, nor a table with a header in its first 50 rows that names "
+            "the columns of a format, such as scientificName and catalogNumber");
     file_ids_finish(&reader.ids);
     buffer_free(&reader.xml);
     arena_free(&reader.arena);

@@ -35,7 +35,7 @@ static void take_text(void *context, struct span text)
 {
     struct reading *reading = context;
     if (reading->code)
-        buffer_add_span(&reading->text, text);
+        outline_gather(reading->outline, &reading->text, text);
 }
 
 /* A class's own record has the last word on its caption and its parent. */
@@ -63,7 +63,7 @@ static void take_subfield(struct reading *reading)
     if (is_among(reading->code, "ae") && !step->notation.length) {
         buffer_add_collapsed(&step->notation, text);
     } else if (is_among(reading->code, "cf") && step->notation.length && text.length) {
-        buffer_add(&step->notation, " - ");
+        outline_gather(reading->outline, &step->notation, span_of(" - "));
         buffer_add_collapsed(&step->notation, text);
     } else if (is_among(reading->code, "jh")) {
         step->caption.length = 0;
@@ -95,7 +95,7 @@ enum status read_marc_classes(struct stream *stream, struct outline *outline, st
     struct reading reading = {.outline = outline};
     struct xml_visitor visitor = {
         .start = start, .text = take_text, .end = end, .context = &reading};
-    enum status status = xml_scan_input(stream_input(stream), &visitor, err);
+    enum status status = vocabulary_scan(stream, outline, &visitor, err);
     buffer_free(&reading.text);
     buffer_free(&reading.own.notation);
     buffer_free(&reading.own.caption);

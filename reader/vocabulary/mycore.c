@@ -37,7 +37,7 @@ enum status read_mycore_classes(struct stream *stream, struct outline *outline, 
 {
     struct reading reading = {.outline = outline};
     struct xml_visitor visitor = {.start = start, .context = &reading};
-    enum status status = xml_scan_input(stream_input(stream), &visitor, err);
+    enum status status = vocabulary_scan(stream, outline, &visitor, err);
     if (reading.nameless_line)
         return error_set(err, STATUS_INVALID, "line %u: a category has no ID; give it one",
                          reading.nameless_line);

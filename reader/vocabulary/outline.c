@@ -3,15 +3,46 @@
 #include "base/memory.h"
 
 enum { BEING_MEASURED = UINT8_MAX };
+enum { LONGEST_TEXT = 64 * 1024, MOST_PARENTS = 1000, LARGEST_OUTLINE = 512 * 1024 * 1024 };
+enum { ITEM_OVERHEAD = 32 }; /* of lists and tables */
+
+static void count_item(struct outline *outline, size_t size)
+{
+    outline->size += size + ITEM_OVERHEAD;
+    if (size > LONGEST_TEXT)
+        outline->excess = "an id, a notation or a label is over the limit of 64 KiB; shorten it";
+    else if (outline->size > LARGEST_OUTLINE)
+        outline->excess = "the vocabulary is over the limit of 512 MiB in memory; split it";
+}
+
+enum status outline_check(const struct outline *outline, struct error *err)
+{
+    return outline->excess ? error_set(err, STATUS_INVALID, "%s", outline->excess) : STATUS_OK;
+}
+
+void outline_gather(struct outline *outline, struct buffer *text, struct span piece)
+{
+    if (text->length <= LONGEST_TEXT)
+        buffer_add_span(text, piece);
+    if (text->length > LONGEST_TEXT)
+        count_item(outline, text->length);
+}
+
+struct topic *outline_blank_topic(struct outline *outline)
+{
+    count_item(outline, sizeof(struct topic));
+    return arena_zeroed(&outline->arena, 1, sizeof(struct topic));
+}
 
 struct topic *outline_topic(struct outline *outline, struct span id)
 {
     size_t count = outline->ids.count;
     size_t at = keyset_add(&outline->ids, id);
     if (at == count) {
+        count_item(outline, id.length);
         outline->by_id =
             array_reserve(outline->by_id, &outline->by_id_capacity, count + 1, sizeof(void *));
-        outline->by_id[at] = arena_zeroed(&outline->arena, 1, sizeof(struct topic));
+        outline->by_id[at] = outline_blank_topic(outline);
     }
     return outline->by_id[at];
 }
@@ -26,9 +57,10 @@ static void describe(struct outline *outline, struct topic *topic)
     }
 }
 
-static struct span keep(struct outline *outline, struct span text)
+struct span outline_keep(struct outline *outline, struct span text)
 {
     struct buffer collapsed = {0};
+    count_item(outline, text.length);
     buffer_add_collapsed(&collapsed, text);
     struct span kept = arena_span(&outline->arena, buffer_span(&collapsed));
     buffer_free(&collapsed);
@@ -48,9 +80,9 @@ void outline_add_notation(struct outline *outline, struct topic *topic, struct s
         return;
     describe(outline, topic);
     if (topic->notation.length)
-        add_synonym(outline, topic, keep(outline, text));
+        add_synonym(outline, topic, outline_keep(outline, text));
     else
-        topic->notation = keep(outline, text);
+        topic->notation = outline_keep(outline, text);
 }
 
 void outline_add_label(struct outline *outline, struct topic *topic, struct span text,
@@ -59,23 +91,29 @@ void outline_add_label(struct outline *outline, struct topic *topic, struct span
     if (!span_trim(text).length || (rank == LABEL_BORROWED && topic->label.length))
         return;
     if (rank <= topic->rank) {
-        add_synonym(outline, topic, keep(outline, text));
+        add_synonym(outline, topic, outline_keep(outline, text));
         return;
     }
     describe(outline, topic);
     if (topic->rank > LABEL_BORROWED)
         add_synonym(outline, topic, topic->label);
-    topic->label = keep(outline, text);
+    topic->label = outline_keep(outline, text);
     topic->rank = rank;
 }
 
 void outline_add_parent(struct outline *outline, struct topic *topic, struct topic *parent)
 {
     struct topic_link **end = &topic->parents;
-    for (; *end; end = &(*end)->next) {
+    for (size_t count = 1; *end && !outline->excess; end = &(*end)->next, count++) {
         if ((*end)->parent == parent)
             return;
+        if (count == MOST_PARENTS)
+            outline->excess =
+                arena_printf(&outline->arena,
+                             "the class '%.*s' is over the limit of %d parents; check its links",
+                             SPAN_ARGS(topic_term(topic)), MOST_PARENTS);
     }
+    count_item(outline, sizeof **end);
     *end = arena_zeroed(&outline->arena, 1, sizeof **end);
     (*end)->parent = parent;
 }

@@ -31,6 +31,8 @@ struct outline {
     struct topic **by_id, **terms; /* `terms` is in file order */
     size_t by_id_capacity, term_count, term_capacity;
     unsigned depth;
+    size_t size;        /* about the bytes that it takes */
+    const char *excess; /* the limit that was passed; the outline is then of no use */
     struct arena arena;
 };
 
@@ -38,6 +40,18 @@ static inline struct span topic_term(const struct topic *topic)
 {
     return topic->notation.length ? topic->notation : topic->label;
 }
+
+/* A copy with its white space collapsed, which counts against the limits. */
+struct span outline_keep(struct outline *outline, struct span text);
+
+/* Adds a piece to a text that is to be kept. */
+void outline_gather(struct outline *outline, struct buffer *text, struct span piece);
+
+/* STATUS_INVALID once a limit was passed. Readers ask as they go. */
+enum status outline_check(const struct outline *outline, struct error *err);
+
+/* A topic without an id. */
+struct topic *outline_blank_topic(struct outline *outline);
 
 /* The topic that the file knows by this id. It becomes a term once it has a notation or label. */
 struct topic *outline_topic(struct outline *outline, struct span id);

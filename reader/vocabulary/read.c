@@ -29,6 +29,27 @@ static enum xml_step pick_by_root(void *context, const struct xml_tag *tag)
     return XML_STOP;
 }
 
+struct watched_input {
+    struct xml_input input;
+    const struct outline *outline;
+};
+
+static ssize_t read_within_limits(void *context, char *out, size_t size, struct error *err)
+{
+    const struct watched_input *watched = context;
+    return watched->outline->excess ? 0
+                                    : watched->input.read(watched->input.context, out, size, err);
+}
+
+enum status vocabulary_scan(struct stream *stream, const struct outline *outline,
+                            const struct xml_visitor *visitor, struct error *err)
+{
+    struct watched_input watched = {stream_input(stream), outline};
+    enum status status =
+        xml_scan_input((struct xml_input){read_within_limits, &watched}, visitor, err);
+    return outline->excess ? outline_check(outline, err) : status;
+}
+
 enum status vocabulary_read(struct stream *stream, struct outline *outline, struct error *err)
 {
     read_kind *read = read_csv_terms;

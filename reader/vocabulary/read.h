@@ -12,3 +12,7 @@ enum status read_mycore_classes(struct stream *stream, struct outline *outline, 
 enum status read_marc_classes(struct stream *stream, struct outline *outline, struct error *err);
 enum status read_skos_concepts(struct stream *stream, struct outline *outline, struct error *err);
 enum status read_csv_terms(struct stream *stream, struct outline *outline, struct error *err);
+
+/* Scans XML until it ends, or the outline that the visitor fills has passed a limit. */
+enum status vocabulary_scan(struct stream *stream, const struct outline *outline,
+                            const struct xml_visitor *visitor, struct error *err);

@@ -16,6 +16,7 @@ struct reading {
     struct outline *outline;
     struct level levels[XML_MAX_DEPTH + 2]; /* by depth, from 1 */
     struct buffer text, id;
+    bool is_in_literal; /* that is kept; notes and definitions may have any length */
 };
 
 static enum role role_of(const char *uri, const char *name)
@@ -85,7 +86,7 @@ static void start_node(struct reading *reading, const struct xml_tag *tag, struc
     level->role = NODE;
     level->subject = named_node(reading, tag, level);
     if (!level->subject)
-        level->subject = arena_zeroed(&reading->outline->arena, 1, sizeof *level->subject);
+        level->subject = outline_blank_topic(reading->outline);
     if (text_equal(tag->uri, SKOS))
         take_type(level->subject, span_of(tag->name));
     relate(reading, level - 1, level->subject);
@@ -107,7 +108,7 @@ static void start_property(struct reading *reading, const struct xml_tag *tag, s
     if (object)
         relate(reading, level, object);
     if (span_is(xml_tag_value(tag, "parseType"), "Resource")) { /* it is a node as well */
-        object = arena_zeroed(&reading->outline->arena, 1, sizeof *object);
+        object = outline_blank_topic(reading->outline);
         relate(reading, level, object);
         *level = (struct level){NODE, object, level->rank, level->base};
     }
@@ -116,6 +117,8 @@ static void start_property(struct reading *reading, const struct xml_tag *tag, s
 static enum xml_step start(void *context, const struct xml_tag *tag)
 {
     struct reading *reading = context;
+    if (reading->outline->excess)
+        return XML_STOP;
     if (tag->depth > XML_MAX_DEPTH || span_is(xml_tag_value(tag, "parseType"), "Literal"))
         return XML_SKIP;
     struct level *level = &reading->levels[tag->depth + 1];
@@ -125,18 +128,21 @@ static enum xml_step start(void *context, const struct xml_tag *tag)
     if (language.length)
         level->rank = label_rank_of(language);
     if (base.length)
-        level->base = arena_span(&reading->outline->arena, base);
+        level->base = outline_keep(reading->outline, base);
     reading->text.length = 0;
     if (level->role == NODE)
         start_property(reading, tag, level);
     else if (tag->depth || !text_equal(tag->name, "RDF"))
         start_node(reading, tag, level);
+    reading->is_in_literal = level->role >= NOTATION;
     return XML_ENTER;
 }
 
 static void take_text(void *context, struct span text)
 {
-    buffer_add_span(&((struct reading *)context)->text, text);
+    struct reading *reading = context;
+    if (reading->is_in_literal)
+        outline_gather(reading->outline, &reading->text, text);
 }
 
 static enum status end(void *context, const char *name, unsigned depth, struct error *err)
@@ -146,6 +152,7 @@ static enum status end(void *context, const char *name, unsigned depth, struct e
     const struct level *level = &reading->levels[depth + 1];
     take_literal(reading, level, level->role, buffer_span(&reading->text));
     reading->text.length = 0;
+    reading->is_in_literal = level[-1].role >= NOTATION;
     return STATUS_OK;
 }
 
@@ -155,7 +162,7 @@ enum status read_skos_concepts(struct stream *stream, struct outline *outline, s
                               .levels = {{DOCUMENT, NULL, LABEL_PLAIN, {"", 0}}}};
     struct xml_visitor visitor = {
         .start = start, .text = take_text, .end = end, .context = &reading};
-    enum status status = xml_scan_input(stream_input(stream), &visitor, err);
+    enum status status = vocabulary_scan(stream, outline, &visitor, err);
     buffer_free(&reading.text);
     buffer_free(&reading.id);
     return status;

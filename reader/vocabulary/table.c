@@ -118,7 +118,8 @@ static enum status take(void *context, const struct csv_row *row, struct error *
 {
     struct reading *reading = context;
     if (reading->headings)
-        return take_term(reading, row, err);
+        return take_term(reading, row, err) == STATUS_OK ? outline_check(reading->outline, err)
+                                                         : STATUS_INVALID;
     reading->heading_count = row->count;
     reading->headings = must_calloc(row->count, sizeof *reading->headings);
     for (size_t i = 0; i < row->count; i++)
