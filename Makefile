@@ -23,7 +23,8 @@ COMPILE = $(CC) -std=c11 -pthread $(INCLUDES) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) 
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS)
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2> /dev/null) -lm
 
-.PHONY: all libraries test-programs test lint fuzz kills soak races bench demo install uninstall deb clean
+.PHONY: all libraries test-programs test lint fuzz kills limits soak races bench demo install \
+	uninstall deb clean
 all: $(BUILD)/garner
 
 libraries:
@@ -94,6 +95,11 @@ kills:
 	@scripts/packages install build test
 	@$(MAKE) -s $(PARALLEL) all
 	@GARNER=$(BUILD)/garner KILLS=72 $(PYTHON) -m pytest tests/e2e/test_kills.py --numprocesses auto -rP
+
+limits:
+	@scripts/packages install build test
+	@$(MAKE) -s $(PARALLEL) all
+	@GARNER=$(BUILD)/garner $(PYTHON) -m pytest tests/limits --numprocesses auto
 
 SOAK = PYTHONPATH=tests:tests/e2e $(PYTHON) -m soak
 soak:

@@ -10,7 +10,7 @@ enum { LARGEST_DOUBLED = 32 * 1024 * 1024 };
 
 void buffer_grow(struct buffer *buffer, size_t more)
 {
-    size_t step = buffer->capacity < LARGEST_DOUBLED ? buffer->capacity : buffer->capacity / 4;
+    size_t step = buffer->capacity < LARGEST_DOUBLED ? buffer->capacity : buffer->capacity / 8;
     buffer->capacity = size_max(size_max(buffer->length + more + 1, buffer->capacity + step), 64);
     buffer->data = must_realloc(buffer->data, buffer->capacity);
 }

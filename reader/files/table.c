@@ -71,7 +71,8 @@ static void index_free(struct column_index *index)
 static const struct table_column *column_named(struct column_index *index, struct span heading)
 {
     size_t number;
-    return keyset_find(&index->names, plain_name(heading, &index->name), &number)
+    return heading.length <= LONGEST_HEADING &&
+                   keyset_find(&index->names, plain_name(heading, &index->name), &number)
                ? index->columns[number]
                : NULL;
 }
