@@ -5,6 +5,7 @@
 #include "catalog/ids.h"
 
 enum { MOST_SETS = 200000, MOST_SET_PAGES = 5000, MOST_NAMED = 40 };
+enum { MOST_SET_BYTES = 128 * 1024 * 1024 };
 
 static enum status ask_for_details(struct partner *partner, const struct question *question,
                                    int64_t retries, struct error *err)
@@ -76,7 +77,7 @@ enum status offer_sets(struct partner *partner, int64_t retries, cJSON *sets, st
     struct keyset known = {0};
     char *token = NULL;
     enum status status;
-    size_t pages = 0;
+    size_t pages = 0, bytes = 0;
     do {
         status = ask_for_details(
             partner, &(struct question){"ListSets", {"resumptionToken", token}}, retries, err);
@@ -84,8 +85,14 @@ enum status offer_sets(struct partner *partner, int64_t retries, cJSON *sets, st
         free(token);
         token = status == STATUS_OK && envelope->token ? must_strdup(envelope->token) : NULL;
         bool is_repeat = status == STATUS_OK && take_sets(envelope->details, &known, sets);
-        if (token && (is_repeat || ++pages == MOST_SET_PAGES || known.count >= MOST_SETS))
+        bytes += status == STATUS_OK ? envelope->details->xml.length : 0;
+        if (token && is_repeat)
             status = error_set(err, STATUS_FAILED, "the list of sets does not end");
+        else if (token &&
+                 (++pages == MOST_SET_PAGES || known.count >= MOST_SETS || bytes > MOST_SET_BYTES))
+            status = error_set(
+                err, STATUS_FAILED,
+                "the list of sets is over the limit of 200,000 sets, 5000 pages or 128 MiB");
     } while (status == STATUS_OK && token);
     free(token);
     keyset_free(&known);

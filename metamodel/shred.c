@@ -6,6 +6,9 @@
 #include "metamodel/rule.h"
 #include "metamodel/tree/tree.h"
 
+/* Elements that nest in themselves can give the same text hundreds of times. */
+enum { MOST_VALUE_BYTES = 128 * 1024 * 1024, MOST_VALUES = 4 * 1024 * 1024 };
+
 /* A state that the open elements have reached. */
 struct thread {
     const struct state *state;
@@ -31,7 +34,13 @@ struct shredder {
     size_t node_start; /* the first tuple of the present element */
     const struct rule *rule;
     struct span group;
+    size_t value_bytes, value_count; /* repeats too */
 };
+
+static bool is_full(const struct shredder *shredder)
+{
+    return shredder->value_bytes > MOST_VALUE_BYTES || shredder->value_count > MOST_VALUES;
+}
 
 static bool is_fallback(const struct shredder *shredder, size_t tuple)
 {
@@ -78,8 +87,12 @@ static bool add_tuple(void *context, const struct selected *selected)
     struct tuple tuple = {.field = rule->field->field, .group = shredder->group};
     if (shredder->coverage)
         rule_cover(rule, shredder->fragment, selected, shredder->coverage);
-    if (!rule_value(rule, shredder->fragment, selected, &tuples->arena, &tuple) ||
-        is_repeat(shredder, &tuple, application->rule_start))
+    if (is_full(shredder) ||
+        !rule_value(rule, shredder->fragment, selected, &tuples->arena, &tuple))
+        return true;
+    shredder->value_bytes += tuple.value.length;
+    shredder->value_count++;
+    if (is_repeat(shredder, &tuple, application->rule_start))
         return true;
     if (rule->is_fallback) {
         shredder->fallbacks = arena_extend(&tuples->arena, shredder->fallbacks,

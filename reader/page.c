@@ -7,13 +7,26 @@
 #include "reader/split.h"
 
 /* Parsed records take about three times their bytes. */
-enum { LARGEST_KEPT = 16 * 1024 * 1024 };
+enum { LARGEST_KEPT = 16 * 1024 * 1024, MOST_KEPT_EXPANDED = 2 * LARGEST_KEPT };
+enum { MOST_GROWTH = 256 * 1024 * 1024 };
+
+static bool has_outgrown(const struct page *page)
+{
+    return page->expanded >
+           (page->is_kept ? MOST_KEPT_EXPANDED : 2 * page->bytes.length + MOST_GROWTH);
+}
 
 static enum status keep(void *context, const struct incoming *record, struct error *err)
 {
-    (void)err;
     struct page *page = context;
-    if (page->bytes.length <= LARGEST_KEPT) {
+    page->expanded += record->fragment ? record->fragment->xml.length : record->raw.length;
+    page->expanded += record->id.length + record->provenance.length;
+    for (size_t i = 0; i < record->set_count; i++)
+        page->expanded += record->sets[i].length;
+    if (has_outgrown(page))
+        return error_set(err, STATUS_INVALID,
+                         "the page's entities and namespaces add more than the limit of 256 MiB");
+    if (page->is_kept) {
         page->records = arena_extend(&page->arena, page->records, page->kept_count, sizeof *record);
         page->records[page->kept_count++] = *record;
     }
@@ -25,7 +38,7 @@ static void forget(struct page *page)
     envelope_clear(&page->envelope);
     arena_reset(&page->arena);
     page->records = NULL;
-    page->kept_count = 0;
+    page->kept_count = page->expanded = 0;
 }
 
 /* A page can be well-formed by accident, when one record closes what another left open. */
@@ -44,20 +57,30 @@ static enum status check_sections(struct span bytes, struct error *err)
                        : STATUS_OK;
 }
 
-enum status page_read(struct page *page, struct span bytes, struct error *err)
+static enum status read_once(struct page *page, struct span bytes, struct error *err)
 {
-    struct record_sink sink = {keep, page, bytes.length <= LARGEST_KEPT ? &page->arena : NULL};
-    page->bytes = bytes;
+    struct record_sink sink = {keep, page, page->is_kept ? &page->arena : NULL};
     forget(page);
     enum status status =
         envelope_read(skip_overruled_declaration(bytes), &page->envelope, &sink, err);
     if (status == STATUS_OK && page->envelope.record_count)
         status = check_sections(bytes, err);
     page->is_salvaged = status != STATUS_OK;
-    if (!page->is_salvaged)
-        return STATUS_OK;
+    if (!page->is_salvaged || has_outgrown(page))
+        return status;
     forget(page);
     return salvage(bytes, &page->envelope, &sink, err);
+}
+
+enum status page_read(struct page *page, struct span bytes, struct error *err)
+{
+    page->bytes = bytes;
+    page->is_kept = bytes.length <= LARGEST_KEPT;
+    enum status status = read_once(page, bytes, err);
+    if (!page->is_kept || !has_outgrown(page))
+        return status;
+    page->is_kept = false;
+    return read_once(page, bytes, err);
 }
 
 /* The parser does not say where a record lay, so the raw bytes of one that is well-formed but
@@ -90,7 +113,7 @@ enum status page_each_record(const struct page *page, const struct record_sink *
     enum status status = STATUS_OK;
     for (size_t i = 0; status == STATUS_OK && i < page->kept_count; i++)
         status = pass_on(&relay, &page->records[i], err);
-    if (page->bytes.length > LARGEST_KEPT) {
+    if (!page->is_kept) {
         struct envelope again = {0};
         struct record_sink relayed = {pass_on, &relay, NULL};
         status = page->is_salvaged ? salvage(page->bytes, &again, &relayed, err)

@@ -9,8 +9,9 @@ enum { LARGEST_PAGE = 640 * 1024 * 1024 };
 struct page {
     struct envelope envelope;
     struct span bytes; /* borrowed */
-    bool is_salvaged;
-    struct incoming *records; /* of a small page; a large one is read a second time */
+    bool is_salvaged, is_kept;
+    size_t expanded; /* bytes of the records, with their entities and namespaces written out */
+    struct incoming *records; /* if it is kept; a large page is read a second time */
     size_t kept_count;
     struct arena arena;
 };

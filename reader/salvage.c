@@ -9,6 +9,9 @@
 /* How many of the following pieces a broken one may be joined with, in case it only quotes them. */
 enum { MOST_JOINED = 8, SHOWN_BYTES = 120 };
 
+/* The DOCTYPE and the opening tags are read again for each record. */
+enum { MOST_REPEATED = 32 * 1024 * 1024, USUAL_OPENING = 2048 };
+
 struct salvager {
     struct split split;
     struct envelope *envelope;
@@ -19,6 +22,7 @@ struct salvager {
     size_t found_count;
     struct arena *arena, own_arena;
     struct error reason;
+    size_t repeated;
     bool follows_open_piece; /* so the present one may be a quotation */
 };
 
@@ -48,6 +52,8 @@ static enum status try_reading(struct salvager *salvager, struct span text, bool
     struct buffer *document = &salvager->document;
     struct faults mended = {0};
     document->length = 0;
+    salvager->repeated +=
+        size_max(split->doctype.length + salvager->opening.length, USUAL_OPENING) - USUAL_OPENING;
     add_flat(document, split->doctype);
     buffer_printf(document, "<" ENVELOPE_WRAPPER "%s>",
                   repair == MENDED_AND_DECLARED ? usual_namespaces : "");
@@ -201,6 +207,10 @@ static enum status read_records(struct salvager *salvager, struct error *err)
     enum status status = STATUS_OK;
     make_opening(salvager);
     for (size_t first = 0; status == STATUS_OK && first < salvager->split.record_count; first++) {
+        if (salvager->repeated > MOST_REPEATED + 4 * salvager->split.document.length)
+            return error_set(err, STATUS_INVALID,
+                             "the page is not well-formed, and repeating its DOCTYPE and root for "
+                             "each record would pass the limit of 32 MiB");
         size_t last = read_record(salvager, first);
         salvager->piece.faults.counts[FAULT_NO_NAMESPACE] = 0;
         faults_add(&salvager->envelope->faults, &salvager->piece.faults);

@@ -1,13 +1,14 @@
 #include "base/xml/scan.h"
 
 #include "base/memory.h"
+#include "base/xml/bounds.h"
 #include "base/xml/capture.h"
 #include "base/xml/entities.h"
 
 #include <libxml/parser.h>
 #include <pthread.h>
 
-enum { MOST_NODES = 2 * 1024 * 1024, MOST_BINDINGS = 1024, DEEPEST_DOCUMENT = 4 * XML_MAX_DEPTH };
+enum { MOST_NODES = 2 * 1024 * 1024, DEEPEST_DOCUMENT = 4 * XML_MAX_DEPTH };
 
 struct scanner {
     xmlParserCtxt *parser;
@@ -21,6 +22,7 @@ struct scanner {
     unsigned step_depth;
     struct xml_capture capture;
     struct xml_entities entities;
+    struct xml_bounds bounds;
     struct xml_tag_attribute *attributes;
     size_t attribute_capacity;
     struct xml_binding *bindings;
@@ -64,6 +66,12 @@ static void fail(struct scanner *scanner, const char *cause)
     fail_at(scanner, scanner->parser->input->line, span_of(cause));
 }
 
+static void fail_if_over(struct scanner *scanner, const char *limit)
+{
+    if (limit && !scanner->stopped)
+        fail(scanner, limit);
+}
+
 static void refuse(struct scanner *scanner, const char *reason)
 {
     const struct xml_visitor *visitor = scanner->visitor;
@@ -77,6 +85,7 @@ static void refuse(struct scanner *scanner, const char *reason)
 /* Tells whether events go into a fragment, which is refused once it has grown too large. */
 static bool is_capturing(struct scanner *scanner)
 {
+    scanner->bounds.unreported = 0;
     if (scanner->stopped || scanner->step != XML_CAPTURE)
         return false;
     if (scanner->capture.xml.length > XML_MAX_FRAGMENT_SIZE)
@@ -163,10 +172,11 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
     read_bindings(scanner, &tag, bindings);
     read_attributes(scanner, &tag, attributes);
     capture_enter_scope(&scanner->capture, &tag);
+    const char *limit = bounds_of_tag(tag.attribute_count, scanner->capture.scope_count);
     if (tag.depth > DEEPEST_DOCUMENT)
         fail(scanner, "elements are nested deeper than the limit of 250");
-    else if (scanner->capture.scope_count > MOST_BINDINGS)
-        fail(scanner, "more than 1024 namespace declarations are in force at once");
+    else if (limit)
+        fail(scanner, limit);
     else if (scanner->step == XML_ENTER)
         ask_visitor(scanner, &tag);
     if (is_capturing(scanner))
@@ -230,6 +240,16 @@ static void on_entity_declared(void *context, const xmlChar *name, int type,
         entities_declare(&scanner->entities, (const char *)name, (const char *)content);
 }
 
+static void on_attribute_declared(void *context, const xmlChar *element, const xmlChar *name,
+                                  int type, int presence, const xmlChar *usual,
+                                  xmlEnumeration *choices)
+{
+    (void)element, (void)type, (void)presence;
+    struct scanner *scanner = context;
+    fail_if_over(scanner, bounds_of_declaration(&scanner->bounds, name, usual, choices));
+    xmlFreeEnumeration(choices);
+}
+
 static xmlEntity *on_entity_used(void *context, const xmlChar *name)
 {
     struct scanner *scanner = context;
@@ -256,6 +276,8 @@ static int on_read(void *context, char *out, int size)
 {
     struct scanner *scanner = context;
     int filled = 0;
+    if (scanner->parser && scanner->parser->input)
+        fail_if_over(scanner, bounds_of_reading(&scanner->bounds, scanner->parser, (size_t)size));
     while (filled < size && !scanner->stopped && !scanner->input_ended) {
         ssize_t count = scanner->input.read(scanner->input.context, out + filled,
                                             (size_t)(size - filled), scanner->err);
@@ -294,6 +316,7 @@ enum status xml_scan_input(struct xml_input input, const struct xml_visitor *vis
         .comment = on_comment,
         .processingInstruction = on_instruction,
         .entityDecl = on_entity_declared,
+        .attributeDecl = on_attribute_declared,
         .getEntity = on_entity_used,
         .serror = on_error,
     };

@@ -166,18 +166,24 @@ static cJSON *facet_to_json(const struct facet *facet)
     return list;
 }
 
-cJSON *search_to_json(struct view *view, const struct search_result *result)
+cJSON *search_to_json(struct view *view, const struct search_result *result, size_t most_bytes)
 {
     cJSON *json = must_have(cJSON_CreateObject());
     struct record record = {0};
     json_set_count(json, "total", result->total);
     cJSON *records = json_array_at(json, "records");
-    for (size_t i = 0; i < result->count; i++) {
+    for (size_t i = 0, bytes = 0; i < result->count; i++) {
         const struct remote_hit *remote = search_remote_hit(result, i);
+        if (bytes > most_bytes) {
+            record_free(&record);
+            cJSON_Delete(json);
+            return NULL;
+        }
         if (remote)
             cJSON_AddItemToArray(records, remote_hit_to_json(remote, result->fields));
         else if (record_read(view->txn, result->hits[i].number, &record))
             cJSON_AddItemToArray(records, record_to_json(view, &record, result->fields));
+        bytes += remote ? 0 : record.xml.length;
     }
     cJSON *facets = json_object_at(json, "facets");
     for (size_t i = 0; i < result->facet_names.count; i++)

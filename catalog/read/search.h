@@ -47,5 +47,6 @@ enum status search(struct view *view, const struct search_request *request,
 /* NULL if hits[place] is local. The number of a remote hit names no record. */
 const struct remote_hit *search_remote_hit(const struct search_result *result, size_t place);
 
-/* For the caller to cJSON_Delete(). */
-cJSON *search_to_json(struct view *view, const struct search_result *result);
+/* For the caller to cJSON_Delete(). NULL if the XML of the local hits before the last is over
+ * `most_bytes`. */
+cJSON *search_to_json(struct view *view, const struct search_result *result, size_t most_bytes);

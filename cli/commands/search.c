@@ -91,7 +91,7 @@ static enum status show(struct invocation *call, struct view *view, struct error
     enum status status = search(view, &request, &result, err);
     if (status != STATUS_OK)
         return stop_requested(call->stop) ? STATUS_INTERRUPTED : status;
-    cJSON *json = json_keep(search_to_json(view, &result), &call->arena);
+    cJSON *json = json_keep(search_to_json(view, &result, SIZE_MAX), &call->arena);
     if (call->wants_json)
         print_json(json);
     else

@@ -6,6 +6,8 @@
 #include "web/api/api.h"
 #include "web/routes.h"
 
+enum { LARGEST_LIST = 32 * 1024 * 1024 };
+
 static enum status send_hits(struct exchange *exchange, struct view *view, struct span query,
                              struct error *err)
 {
@@ -26,9 +28,15 @@ static enum status send_hits(struct exchange *exchange, struct view *view, struc
             STATUS_OK)
         return STATUS_USAGE;
     enum status status = search(view, &request, &result, err);
-    if (status == STATUS_OK)
-        api_send(exchange, 200, search_to_json(view, &result));
-    return status;
+    if (status != STATUS_OK)
+        return status;
+    cJSON *json = search_to_json(view, &result, LARGEST_LIST);
+    if (!json)
+        return error_set(
+            err, STATUS_USAGE,
+            "these records are over the limit of 32 MiB together; ask with a lower limit");
+    api_send(exchange, 200, json);
+    return STATUS_OK;
 }
 
 static enum status send_search(struct exchange *exchange, struct view *view, struct error *err)

@@ -155,7 +155,8 @@ static struct texts facet_names(struct web_page *page)
 static void add_result(struct web_page *page, const struct search_result *result, size_t number)
 {
     cJSON *values = page->values;
-    const cJSON *found = json_keep(search_to_json(&page->view, result), &page->exchange->arena);
+    const cJSON *found =
+        json_keep(search_to_json(&page->view, result, SIZE_MAX), &page->exchange->arena);
     const cJSON *remotes = json_member(found, "remotes");
     size_t total = (size_t)json_integer(found, "total");
     cJSON *hits = json_array_at(values, "hits");

@@ -5,6 +5,9 @@
 
 #define DIAGNOSTIC_SCHEMA "info:srw/schema/1/diagnostics-v1.1"
 
+/* Past it a response ends early, and nextRecordPosition tells where to go on. */
+enum { LARGEST_RESPONSE = 32 * 1024 * 1024 };
+
 struct page {
     size_t offset, limit;
     struct served_format format;
@@ -99,16 +102,17 @@ static void add_records(struct sru_request *request, const struct page *page,
                         const struct search_result *result)
 {
     struct record record = {0};
+    size_t sent = 0;
     if (result->count) {
         buffer_add(request->out, "<sru:records>");
-        for (size_t i = 0; i < result->count; i++) {
-            if (record_read(request->view->txn, result->hits[i].number, &record))
-                add_record(request, page, &record, page->offset + i + 1);
+        for (; sent < result->count && request->out->length < LARGEST_RESPONSE; sent++) {
+            if (record_read(request->view->txn, result->hits[sent].number, &record))
+                add_record(request, page, &record, page->offset + sent + 1);
         }
         buffer_add(request->out, "\n</sru:records>");
     }
-    if (page->offset + result->count < result->total)
-        sru_add_number(request->out, "sru:nextRecordPosition", page->offset + result->count + 1);
+    if (page->offset + sent < result->total)
+        sru_add_number(request->out, "sru:nextRecordPosition", page->offset + sent + 1);
     record_free(&record);
 }
 
