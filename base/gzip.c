@@ -13,7 +13,8 @@ bool is_compressed(struct span bytes)
     if (bytes.length < 2)
         return false;
     unsigned start = (unsigned)(unsigned char)bytes.data[0] << 8 | (unsigned char)bytes.data[1];
-    return start == 0x1F8B || start == 0x7801 || start == 0x789C || start == 0x78DA;
+    return start == 0x1F8B || start == 0x7801 || start == 0x785E || start == 0x789C ||
+           start == 0x78DA;
 }
 
 enum status gzip_expand(struct span bytes, size_t most, struct buffer *out)

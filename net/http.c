@@ -88,7 +88,8 @@ static enum status take_url(struct http_client *client, struct error *err)
 static enum status take_headers(struct http_client *client, struct error *err)
 {
     /* Asked for by hand, so that curl leaves the body alone: its header may lie. */
-    static const char *const accepts_gzip = "Accept-Encoding: gzip";
+    /* OAI-PMH obliges a harvester that names encodings to name identity too. */
+    static const char *const accepts_gzip = "Accept-Encoding: gzip, identity;q=0.5";
     client->plain_headers = must_have(curl_slist_append(NULL, accepts_gzip));
     client->own_host_headers = must_have(curl_slist_append(NULL, accepts_gzip));
     enum status status = STATUS_OK;

@@ -18,7 +18,8 @@ struct reader {
     const struct record_sink *sink;
     struct arena *arena, own_arena;
     enum place place, text_place; /* the latter: where the open text element stands */
-    bool has_root;
+    bool has_root, has_header;
+    bool is_tangled; /* a record holds the start of another */
     struct buffer text;
     struct incoming record;
 };
@@ -63,7 +64,12 @@ static enum xml_step start_in_root(struct reader *reader, const struct xml_tag *
 
 static enum xml_step start_in_record(struct reader *reader, const struct xml_tag *tag)
 {
-    if (text_equal(tag->name, "header")) {
+    bool is_header = text_equal(tag->name, "header");
+    reader->is_tangled = is_header ? reader->has_header : text_equal(tag->name, "record");
+    if (reader->is_tangled)
+        return XML_STOP;
+    if (is_header) {
+        reader->has_header = true;
         struct span status = span_trim(xml_tag_value(tag, "status"));
         reader->record.is_deleted = status.length == strlen("deleted") &&
                                     strncasecmp(status.data, "deleted", status.length) == 0;
@@ -98,6 +104,7 @@ static enum xml_step on_start(void *context, const struct xml_tag *tag)
                                                .datestamp = span_of(""),
                                                .provenance = span_of(""),
                                                .raw = span_of("")};
+            reader->has_header = false;
             return enter(reader, IN_RECORD);
         }
         if (text_equal(tag->name, "error")) /* written by a partner that failed halfway */
@@ -258,7 +265,10 @@ static enum status read_either(struct span bytes, const struct xml_input *input,
     struct xml_visitor visitor = {on_start, on_text, on_end, on_fragment, on_refused, &reader};
     enum status status =
         input ? xml_scan_input(*input, &visitor, err) : xml_scan(bytes, &visitor, err);
-    if (status == STATUS_OK && !reader.has_root)
+    if (status == STATUS_OK && reader.is_tangled)
+        status =
+            error_set(err, STATUS_INVALID, "a record holds a second header, or another record");
+    else if (status == STATUS_OK && !reader.has_root)
         status = error_set(err, STATUS_INVALID, "the root element is not OAI-PMH");
     else if (status == STATUS_OK && !envelope->verb && !envelope->error_code)
         status = error_set(err, STATUS_INVALID,

@@ -207,6 +207,22 @@ bool has_runaway_section(struct span text)
     return false;
 }
 
+const char *last_record_start(struct span text)
+{
+    struct sections walk = sections_of(text);
+    struct section section;
+    bool has_section = next_section(&walk, &section);
+    const char *last = text.data;
+    for (struct span tag; (tag = find_tag(text, "record", false)).length;) {
+        text = between(end_of(tag), end_of(text));
+        while (has_section && section.end && section.end <= tag.data)
+            has_section = next_section(&walk, &section);
+        if ((!has_section || tag.data < section.start) && opens_with_header(text))
+            last = tag.data;
+    }
+    return last;
+}
+
 bool leaves_a_section_open(struct span text)
 {
     struct sections walk = sections_of(text);

@@ -24,4 +24,7 @@ bool sections_quote(struct sections *sections, const char *place);
 /* Whether a section, as a parser would see it, runs into a later record and ends there. */
 bool has_runaway_section(struct span text);
 
+/* Where the last OAI record outside sections starts; the text's start if there is none. */
+const char *last_record_start(struct span text);
+
 bool leaves_a_section_open(struct span text);

@@ -50,21 +50,26 @@ static size_t depth_at(const char *text, const char *place)
     return depth;
 }
 
-static enum status fail_at(const char *text, const char *place, struct error *err)
+static enum status fail_at(const char *text, const char *place, const char *cause,
+                           struct error *err)
 {
     size_t line = 1, column = 1;
     for (const char *at = text; at < place; at++) {
         line += *at == '\n';
         column = *at == '\n' ? 1 : column + ((*at & 0xC0) != 0x80);
     }
-    if (depth_at(text, place) >= CJSON_NESTING_LIMIT)
-        return error_set(err, STATUS_INVALID,
-                         "line %zu, column %zu: brackets are nested deeper than the limit of %d",
-                         line, column, CJSON_NESTING_LIMIT);
-    return error_set(err, STATUS_INVALID,
-                     "line %zu, column %zu: not valid JSON; look there for a missing or extra "
-                     "comma, quote or bracket, or a comment",
-                     line, column);
+    return error_set(err, STATUS_INVALID, "line %zu, column %zu: %s", line, column, cause);
+}
+
+/* cJSON reads a \u without four hex digits as NUL, and at a NUL its strings silently end. */
+static const char *find_nul_escape(const char *text)
+{
+    for (const char *at = text; (at = strchr(at, '\\')) && at[1]; at += 2) {
+        if (at[1] == 'u' &&
+            (strspn(at + 2, "0123456789abcdefABCDEF") < 4 || strncmp(at + 2, "0000", 4) == 0))
+            return at;
+    }
+    return NULL;
 }
 
 enum status json_parse(struct span bytes, cJSON **json, struct error *err)
@@ -75,8 +80,19 @@ enum status json_parse(struct span bytes, cJSON **json, struct error *err)
     if (status == STATUS_OK) {
         const char *end = buffer_text(&text);
         *json = parse_locked(text.data, text.length + 1, &end, true);
-        if (!*json)
-            status = fail_at(text.data, end, err);
+        const char *escape = *json ? find_nul_escape(text.data) : NULL;
+        if (!*json && depth_at(text.data, end) >= CJSON_NESTING_LIMIT)
+            status =
+                fail_at(text.data, end, "brackets are nested deeper than the limit of 1000", err);
+        else if (!*json)
+            status = fail_at(text.data, end,
+                             "not valid JSON; look there for a missing or extra comma, quote or "
+                             "bracket, or a comment",
+                             err);
+        else if (escape)
+            status = fail_at(
+                text.data, escape,
+                "\\u needs four hex digits, other than 0000; write a backslash as \\\\", err);
         else if (find_repeated_key(*json, &place))
             status = error_set(err, STATUS_INVALID, "the key '%s' stands twice; keep one",
                                buffer_text(&place));

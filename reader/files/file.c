@@ -7,10 +7,68 @@
 #include "reader/files/table.h"
 #include "reader/mend.h"
 #include "reader/page.h"
+#include "reader/sections.h"
 #include "reader/split.h"
 
 /* A larger response is streamed, and so cannot be mended. */
-enum { LARGEST_MENDED = 64 * 1024 * 1024, GLANCE = 64 * 1024 };
+enum { LARGEST_MENDED = 64 * 1024 * 1024, GLANCE = 64 * 1024, LOOK_AHEAD = 1024 * 1024 };
+
+/* Gives the parser only records that were seen not to run into the next. */
+struct screen {
+    struct xml_input input;
+    struct buffer bytes;
+    size_t passed, checked;
+    bool has_ended;
+};
+
+static enum status look_ahead(struct screen *screen, struct error *err)
+{
+    struct buffer *bytes = &screen->bytes;
+    bytes->length -= screen->passed;
+    if (screen->passed)
+        memmove(bytes->data, bytes->data + screen->passed, bytes->length);
+    for (size_t wanted = 2 * bytes->length + LOOK_AHEAD;
+         bytes->length < wanted && !screen->has_ended;) {
+        ssize_t count = screen->input.read(screen->input.context, buffer_reserve(bytes, LOOK_AHEAD),
+                                           LOOK_AHEAD, err);
+        if (count < 0)
+            return STATUS_FAILED;
+        bytes->length += (size_t)count;
+        screen->has_ended = count == 0;
+    }
+    screen->passed = 0;
+    screen->checked = screen->has_ended || bytes->length > LARGEST_MENDED
+                          ? bytes->length
+                          : (size_t)(last_record_start(buffer_span(bytes)) - bytes->data);
+    return has_runaway_section(buffer_span(bytes))
+               ? error_set(err, STATUS_INVALID,
+                           "a CDATA section, comment or instruction runs from one record into "
+                           "another; close it, or split the file into responses of under 64 MiB")
+               : STATUS_OK;
+}
+
+static ssize_t read_screened(void *context, char *out, size_t size, struct error *err)
+{
+    struct screen *screen = context;
+    while (screen->passed == screen->checked && !screen->has_ended) {
+        if (look_ahead(screen, err) != STATUS_OK)
+            return -1;
+    }
+    size = size_min(size, screen->checked - screen->passed);
+    memcpy(out, screen->bytes.data + screen->passed, size);
+    screen->passed += size;
+    return (ssize_t)size;
+}
+
+static enum status stream_response(struct stream *stream, struct envelope *envelope,
+                                   const struct record_sink *sink, struct error *err)
+{
+    struct screen screen = {.input = stream_input(stream)};
+    enum status status =
+        envelope_read_input((struct xml_input){read_screened, &screen}, envelope, sink, err);
+    buffer_free(&screen.bytes);
+    return status;
+}
 
 static enum status read_response(struct stream *stream, const struct record_sink *sink,
                                  struct faults *faults, struct error *err)
@@ -21,9 +79,8 @@ static enum status read_response(struct stream *stream, const struct record_sink
     if (status == STATUS_OK && stream->is_whole)
         status = page_read(&page, buffer_span(&stream->head), err);
     if (status == STATUS_OK)
-        status = stream->is_whole
-                     ? page_each_record(&page, sink, err)
-                     : envelope_read_input(stream_input(stream), &page.envelope, sink, err);
+        status = stream->is_whole ? page_each_record(&page, sink, err)
+                                  : stream_response(stream, &page.envelope, sink, err);
     if (status == STATUS_OK && envelope->error_code &&
         !text_equal(envelope->error_code, "noRecordsMatch"))
         status = error_set(err, STATUS_INVALID, "it holds the OAI-PMH error %s instead of records",

@@ -63,3 +63,13 @@ def test_file_cut_short_fails_and_keeps_the_files_before(garner, partner):
     summary = garner.json("import", good, cut, "--source", "p", code=1, status="failed")
     assert "cut.xml" in summary["error"]
     assert garner.by_id().keys() >= {item_id(number) for number in range(10)}
+
+
+def test_streamed_response_loses_no_record_to_an_open_section(garner, partner):
+    sound = saved(partner).replace(b"</record>", b"</record>" + b" " * (3 << 20))
+    sound = sound.replace(b"Title 5<", b"<![CDATA[y]]><")
+    broken = garner.file("page.xml", sound.replace(b"Title 3<", b"<![CDATA[x<"))
+    done = garner.run("import", broken, "--source", "p", code=1)
+    assert "runs from one record into another" in done.stdout + done.stderr
+    assert item_id(3) not in garner.by_id()
+    garner.json("import", garner.file("page.xml", sound), "--source", "q", added=25)

@@ -161,3 +161,12 @@ def test_a_person_can_click_through_oai(visitor):
     second = visitor.follow(first, "Next page")
     assert [first.texts("h2")[0], second.texts("h2")[0]] == ["Report 00", "Report 10"]
     assert visitor.follow(second, "In the catalogue").texts("h1") == ["Report 10"]
+
+
+def test_sets_are_browsed_in_the_order_of_their_specs(garner, partner):
+    for number, spec in enumerate(["odd:z", "Zoo:a", "even-b"]):
+        partner.put_titled(number, "Title", [spec])
+    garner.publish(partner)
+    page = garner.http("/browse?set=p").body.decode()
+    assert re.findall(r"Name of ([\w-]+)<", page) == ["even", "even-b", "odd"]
+    assert re.findall(r'browse\?set=p%3A([\w-]+)"', page) == ["Zoo", "odd"]

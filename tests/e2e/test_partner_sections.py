@@ -115,3 +115,21 @@ def test_record_hidden_behind_a_broken_deletion_is_missed_aloud(garner, partner)
     start = f"<header><identifier>{item_id(4)}<".encode()
     partner.rewrite(b"<record>" + start, b"<record " + start)
     garner.harvest(partner.url, code=3, added=23, rejected=1)
+
+
+def start_of(number):
+    return f"<record><header><identifier>{item_id(number)}<".encode()
+
+
+def test_second_header_deletes_nothing_under_the_first(garner, partner):
+    garner.harvest(partner.url)
+    partner.delete(item_id(4))
+    partner.rewrite(b"</record><record><header status", b"<header status")
+    garner.harvest("p", "--full", code=3, rejected=1)
+    assert item_id(3) in garner.by_id()
+
+
+def test_record_that_ends_late_swallows_no_neighbour(garner, partner):
+    partner.rewrite(b"</record>" + start_of(4), start_of(4),
+                    start_of(6), b"</record>" + start_of(6))
+    assert_outcome(garner, partner, [3, 5])

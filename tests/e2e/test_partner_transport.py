@@ -3,6 +3,7 @@ import base64
 import gzip
 import ssl
 import subprocess
+import zlib
 
 import pytest
 
@@ -57,6 +58,15 @@ def test_compression_goes_by_the_bytes(garner, partner, layers, announced):
         reply.headers.update({"Content-Encoding": "gzip"} if announced else {})
     partner.fault = compress
     garner.harvest(partner.url, added=25, repaired=0)
+
+
+@pytest.mark.parametrize("level", [1, 3, 6, 9])
+def test_deflate_is_known_at_every_level(garner, partner, level):
+    def compress(_, reply):
+        reply.body = zlib.compress(reply.body, level)
+        reply.headers["Content-Encoding"] = "deflate"
+    partner.fault = compress
+    garner.harvest(partner.url, added=25)
 
 
 def redirect(request, base, **headers):

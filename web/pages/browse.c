@@ -90,12 +90,6 @@ void answer_home_page(struct exchange *exchange)
     page_answer(exchange, make_home);
 }
 
-static int compare_labels(const void *a, const void *b)
-{
-    return span_compare(((const struct facet_value *)a)->value,
-                        ((const struct facet_value *)b)->value);
-}
-
 /* True for the entries of the present page; notes whether another follows. */
 static bool is_on_page(struct web_page *page, size_t place, size_t start)
 {
@@ -115,9 +109,9 @@ static enum status show_set(struct web_page *page, const char *spec, size_t star
     bitset_free(&having);
     if (!bitset_count(numbers))
         return error_set(&page->err, STATUS_NOT_FOUND, "no record is in this set");
-    struct facet facet = facet_count(&scope, FIELD_SET, numbers, SIZE_MAX);
+    struct facet_order by_bytes = {.is_by_value = true, .respects_case = true};
+    struct facet facet = facet_count_in_order(&scope, FIELD_SET, numbers, SIZE_MAX, by_bytes);
     struct span beneath = span_of(arena_printf(&view->arena, "%s:", spec));
-    qsort(facet.values, facet.count, sizeof *facet.values, compare_labels);
     for (size_t i = 0, place = 0; i < facet.count; i++) {
         struct span child = facet.values[i].value;
         if (!span_starts_with(child, beneath) ||
