@@ -2,17 +2,8 @@
  * kept in the store, where every process and every snapshot finds the same. */
 #pragma once
 
-#include "metamodel/metamodel.h"
+#include "catalog/definition_files.h"
 #include "store/txn.h"
-
-#define FORMATS_FOLDER "formats"
-
-/* A zeroed struct with an arena is an empty list. It is kept in the order of the names. */
-struct definition_files {
-    struct definition_file *items;
-    size_t count;
-    struct arena *arena;
-};
 
 /* Rises whenever other definitions come into force. */
 uint64_t definitions_serial(struct txn *txn);
@@ -21,9 +12,6 @@ uint64_t definitions_serial(struct txn *txn);
 enum status definitions_compile(struct txn *txn, struct metamodel **metamodel, struct error *err);
 enum status definitions_compile_previous(struct txn *txn, struct metamodel **metamodel,
                                          struct error *err);
-
-/* A number that changes whenever a file in the folder does. */
-uint64_t definitions_folder_stamp(const char *home);
 
 /* Puts the folder's files in force. One that is broken, or does not fit the stored records, is
  * logged, and its old version stays. If the store cannot be written, sets *unsaved to what would
@@ -34,7 +22,3 @@ void definitions_sync(struct store *store, const char *home, struct metamodel **
  * those in force. Sets *prefix, in the arena of `added`, which gets the new files. */
 enum status definitions_try(struct txn *txn, const char *path, struct definition_files *added,
                             const char **prefix, struct metamodel **metamodel, struct error *err);
-
-/* Writes files into the folder. */
-enum status definitions_install(const char *home, const struct definition_files *files,
-                                struct error *err);
