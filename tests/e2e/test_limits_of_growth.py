@@ -1,4 +1,4 @@
-"""Quick cases of input that would cost far more than its bytes; `make limits` has the large ones."""
+"""Quick cases of input that costs far more than its bytes; `make limits` has the large ones."""
 import pytest
 
 from support.partner import dc, item_id

@@ -168,5 +168,5 @@ def test_sets_are_browsed_in_the_order_of_their_specs(garner, partner):
         partner.put_titled(number, "Title", [spec])
     garner.publish(partner)
     page = garner.http("/browse?set=p").body.decode()
-    assert re.findall(r"Name of ([\w-]+)<", page) == ["even", "even-b", "odd"]
+    assert re.findall(r">Name of ([\w-]+)<", page) == ["even", "even-b", "odd"]
     assert re.findall(r'browse\?set=p%3A([\w-]+)"', page) == ["Zoo", "odd"]

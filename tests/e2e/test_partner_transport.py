@@ -60,6 +60,11 @@ def test_compression_goes_by_the_bytes(garner, partner, layers, announced):
     garner.harvest(partner.url, added=25, repaired=0)
 
 
+def test_requests_accept_the_identity_encoding(garner, partner):
+    garner.harvest(partner.url)
+    assert {r.headers["Accept-Encoding"] for r in partner.requests} == {"gzip, identity;q=0.5"}
+
+
 @pytest.mark.parametrize("level", [1, 3, 6, 9])
 def test_deflate_is_known_at_every_level(garner, partner, level):
     def compress(_, reply):

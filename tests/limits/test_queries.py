@@ -82,7 +82,8 @@ def test_hits(served):
 
 
 def test_download(served):
-    half = urlencode({"q": "title = w1* not title = w1??? not title = w1?? not w1? not w1", "format": "jsonl"})
+    half = urlencode({"q": "title = w1* not title = w1??? not title = w1?? not w1? not w1",
+                      "format": "jsonl"})
     assert served.http(f"/download?{half}").body.count(b"\n") == 10_000
     assert b"at most 10,000 records" in served.http("/download?q=tide&format=jsonl").body
 
