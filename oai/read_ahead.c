@@ -6,7 +6,7 @@
 
 /* Several pages in a row keep their thread on its own core, away from the sending. A second
  * thread joins in when the client is quicker than the first. */
-enum { MOST_PAGES = 32, PAGES_IN_A_ROW = 6, MOST_MAKERS = 2, LARGEST_KEPT = 1024 * 1024 };
+enum { MOST_PAGES = 64, PAGES_IN_A_ROW = 16, MOST_MAKERS = 2, LARGEST_KEPT = 1024 * 1024 };
 
 #define LIST_VERB "ListRecords"
 

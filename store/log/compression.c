@@ -9,7 +9,9 @@
 #include <zstd.h>
 
 enum {
-    LEVEL = 1,
+    /* Below 1, what no match covers is stored as it is. That halves the time to write and to read
+     * a fragment, for a store that is a sixth larger. */
+    LEVEL = -1,
     SHORTEST_MATCH = 7, /* few, long matches are quicker to read back, and hardly larger */
     DICTIONARY_SIZE = 64 * 1024,
     LONGEST_SAMPLE = 8 * 1024,
