@@ -17,7 +17,7 @@ def target(base: str, schema: str, query: str) -> str:
 
 
 def rate(port: int, path: str, seconds: int) -> float:
-    output = timed(["wrk", "-t1", "-c2", f"-d{seconds}s",
+    output = timed(["wrk", "-t1", "-c2", f"-d{seconds}s", "--timeout", "60s",
                     f"http://127.0.0.1:{port}{path}"]).output
     found = re.search(r"Requests/sec:\s*([\d.]+)", output)
     if not found or not float(found[1]) or "Non-2xx" in output or "Socket errors" in output:

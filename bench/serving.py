@@ -1,7 +1,9 @@
 """What a server does with one home, to set a large store beside a small one."""
 import json
+import math
 import re
 import time
+from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
@@ -12,6 +14,7 @@ from .measure import MB, ROUNDS, anonymous_memory, report, require
 from .queries import QUERIES, rate, target
 from .rig import SOURCE, Rig
 
+REQUESTS_IN_A_ROW = 15
 RARE_SET = {"rare": {"name": "A rare phrase", "query": 'dc.title="analysis of"'}}
 LISTS = {"all records": "", "a set of 1 in 40": f"{SOURCE}:col_7", "a query, 1 in 350": "rare"}
 SEARCHES = {**{query: target("/sru", "oai_dc", query) for query in QUERIES},
@@ -74,13 +77,23 @@ def start_up_time(rig: Rig, home: Path) -> float:
         return time.perf_counter() - start
 
 
+def steady_rate(port: int, path: str) -> float:
+    """wrk leaves out the requests that are under way at its end, so slow ones need a longer run."""
+    with closing(HTTPConnection("127.0.0.1", port)) as connection:
+        get(connection, path)  # maps the pages that it reads
+        start = time.perf_counter()
+        get(connection, path)
+        return rate(port, path, math.ceil(REQUESTS_IN_A_ROW * (time.perf_counter() - start)))
+
+
 def report_serving(rig: Rig, small: Path, large: Path) -> None:
     report("from start to the first page",
            f"{median(start_up_time(rig, large) for _ in range(ROUNDS)):.3f} s")
     report_pages(rig, large)
     with rig.serving(small) as (small_port, _), rig.serving(large) as (large_port, pid):
         for name, path in SEARCHES.items():
-            rounds = [(rate(small_port, path, 1), rate(large_port, path, 1)) for _ in range(ROUNDS)]
+            rounds = [(steady_rate(small_port, path), steady_rate(large_port, path))
+                      for _ in range(ROUNDS)]
             report(name, f"{median(few / many for few, many in rounds):.1f} times",
-                   f"as slow: {median(many for _, many in rounds):,.0f} requests/s")
+                   f"as slow: {median(many for _, many in rounds):,.1f} requests/s")
         report("anonymous memory of the server", f"{anonymous_memory(pid) / MB:.0f} MB")
