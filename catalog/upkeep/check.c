@@ -146,6 +146,13 @@ static void check_version(struct checker *checker, uint32_t number)
         check_content(checker);
 }
 
+static void free_record(struct checker *checker)
+{
+    record_free(&checker->record);
+    tuples_free(&checker->tuples);
+    buffer_free(&checker->packed);
+}
+
 static void check_totals(struct checker *checker)
 {
     struct txn *txn = checker->view->txn;
@@ -174,6 +181,7 @@ enum status check_store(struct view *view, struct progress *progress, const stru
             report(&checker, covered, "the index has a gap or an overlap here");
         for (; covered < segment->first + segment->count; covered++)
             check_version(&checker, covered);
+        free_record(&checker); /* after a huge one, rebuilding needs the room */
         segment_verify(view->txn, segment, report, &checker);
         progress->records = progress->done = covered - 1;
     }
@@ -186,8 +194,5 @@ enum status check_store(struct view *view, struct progress *progress, const stru
         check_totals(&checker);
     for (size_t i = 0; i < COUNT_OF(checker.standings); i++)
         bitset_free(&checker.standings[i]);
-    record_free(&checker.record);
-    tuples_free(&checker.tuples);
-    buffer_free(&checker.packed);
     return status;
 }

@@ -269,6 +269,11 @@ enum status ingest_take(void *context, const struct incoming *record, struct err
     }
     if (status == STATUS_OK || status == STATUS_INVALID)
         status = enqueue(ingest, arrival, err);
+    if (arrival.entry.xml.length >= FULL_BYTES) {
+        /* The other thread now needs as much again to index it. */
+        workshop_free(&ingest->workshop);
+        arena_free(&ingest->scratch);
+    }
     if (status == STATUS_OK && ++ingest->taken_in_view == RECORDS_PER_SNAPSHOT)
         status = close_view(ingest, err);
     return status;
