@@ -94,7 +94,7 @@ fuzz:
 kills:
 	@scripts/packages install build test
 	@$(MAKE) -s $(PARALLEL) all
-	@GARNER=$(BUILD)/garner KILLS=72 $(PYTHON) -m pytest tests/e2e/test_kills.py --numprocesses auto -rP
+	@GARNER=$(BUILD)/garner KILLS=90 $(PYTHON) -m pytest tests/e2e/test_kills.py --numprocesses auto -rP
 
 limits:
 	@scripts/packages install build test
