@@ -81,7 +81,9 @@ enum status json_parse(struct span bytes, cJSON **json, struct error *err)
         const char *end = buffer_text(&text);
         *json = parse_locked(text.data, text.length + 1, &end, true);
         const char *escape = *json ? find_nul_escape(text.data) : NULL;
-        if (!*json && depth_at(text.data, end) >= CJSON_NESTING_LIMIT)
+        if (!span_trim(buffer_span(&text)).length)
+            status = error_set(err, STATUS_INVALID, "it is empty; write a JSON object, such as {}");
+        else if (!*json && depth_at(text.data, end) >= CJSON_NESTING_LIMIT)
             status =
                 fail_at(text.data, end, "brackets are nested deeper than the limit of 1000", err);
         else if (!*json)
@@ -89,6 +91,8 @@ enum status json_parse(struct span bytes, cJSON **json, struct error *err)
                              "not valid JSON; look there for a missing or extra comma, quote or "
                              "bracket, or a comment",
                              err);
+        else if (strlen(text.data) < text.length)
+            status = fail_at(text.data, text.data + strlen(text.data), "remove this NUL byte", err);
         else if (escape)
             status = fail_at(
                 text.data, escape,

@@ -91,7 +91,10 @@ enum status source_list_parse(struct source_list *list, struct span bytes, struc
     enum status status = STATUS_OK;
     size_t number = 0;
     for (struct span line; status == STATUS_OK && span_split(&rest, line_end, &line); number++)
-        status = parse_line(list, arena_text(list->arena, span_trim(line)), !list->count, err);
+        status =
+            memchr(line.data, '\0', line.length)
+                ? error_set(err, STATUS_INVALID, "it has a NUL byte; save the list as plain text")
+                : parse_line(list, arena_text(list->arena, span_trim(line)), !list->count, err);
     buffer_free(&text);
     if (status != STATUS_OK)
         return error_set(err, status, "line %zu: %s", number, err->message);

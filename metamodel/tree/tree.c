@@ -103,9 +103,12 @@ void trap_end(struct trap *trap)
 xmlDoc *tree_read_file(const struct xml_files *files, const char *name)
 {
     struct span content;
-    if (files->find(files->context, name, &content))
+    if (!files->find(files->context, name, &content))
+        trap_catch_text(NULL, "there is no file '%s' beside it", name);
+    else if (!content.length)
+        trap_catch_text(NULL, "the file '%s' is empty", name);
+    else
         return xmlReadMemory(content.data, (int)content.length, name, NULL,
                              XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_NOENT);
-    trap_catch_text(NULL, "there is no file '%s' beside it", name);
     return NULL;
 }

@@ -50,8 +50,10 @@ def test_check_shows_nested_groups_and_what_nothing_maps(garner, partner):
     ({"extends": "note"}, "circle"),
     ({"xsd": "gone.xsd"}, "xsd: there is no file 'gone.xsd'"),
     ({"crosswalks": {"mods": "gone.xsl"}}, "crosswalks.mods: there is no file"),
+    ({"crosswalks": {"mods": "empty.xsl"}}, "crosswalks.mods: the file 'empty.xsl' is empty"),
 ])
 def test_mistake_is_named_with_its_place(garner, keys, message):
+    garner.file("empty.xsl", "")
     assert message in define(garner, code=2, **keys)
     assert not (garner.home / "formats/note.json").exists()
 

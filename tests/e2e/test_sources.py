@@ -67,7 +67,7 @@ def test_list_makes_names_from_titles_and_hosts(garner):
                             "127-0-0-1-1": f"{A}?c=1,2", "127-0-0-1-1-2": f"{B}2"}
 
 
-@pytest.mark.parametrize("line", ["localhost/oai", f"{A} {B}", f"one,{B},two"])
+@pytest.mark.parametrize("line", ["localhost/oai", f"{A} {B}", f"one,{B},two", f"\0one,{B}"])
 def test_list_with_a_bad_line_adds_nothing(garner, line):
     assert "line 2" in garner.run("source", "add", "--list", "-", stdin=f"{A}\n{line}\n",
                                   code=2).stderr
