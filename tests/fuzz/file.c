@@ -3,9 +3,6 @@
 #include "reader/vocabulary/read.h"
 #include "tests/fuzz/support/fuzz.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 static enum status read_records(struct stream *stream, struct error *err)
 {
     struct faults faults = {0};
@@ -33,25 +30,19 @@ static enum status read_vocabulary(struct stream *stream, struct error *err)
     return status;
 }
 
-static void read_with(enum status (*reader)(struct stream *, struct error *), const char *path)
+static void read_with(enum status (*reader)(struct stream *, struct error *), struct span input)
 {
     struct stream stream;
-    struct progress progress = {0};
     struct error err = {0};
-    fuzz_require(stream_open(&stream, path, &progress, NULL, &err) == STATUS_OK, err.message,
-                 span_of(path));
+    fuzz_open(&stream, input);
     if (reader(&stream, &err) != STATUS_OK)
-        fuzz_require(*err.message, "a refusal names its cause", span_of(path));
+        fuzz_require(*err.message, "a refusal names its cause", input);
     stream_close(&stream);
 }
 
 void fuzz(struct span input, struct arena *arena)
 {
-    int file = memfd_create("input", 0);
-    fuzz_require(write(file, input.data, input.length) == (ssize_t)input.length,
-                 "the input is written", input);
-    const char *path = arena_printf(arena, "/proc/self/fd/%d", file);
-    read_with(read_records, path);
-    read_with(read_vocabulary, path);
-    close(file);
+    (void)arena;
+    read_with(read_records, input);
+    read_with(read_vocabulary, input);
 }

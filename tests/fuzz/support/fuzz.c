@@ -7,6 +7,8 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 void fuzz_require(bool holds, const char *claim, struct span subject)
 {
@@ -21,6 +23,19 @@ void fuzz_require_xml(struct span document, struct arena *arena)
     struct error err = {0};
     const struct xml_fragment *fragment;
     fuzz_require(xml_parse(document, arena, &fragment, &err) == STATUS_OK, err.message, document);
+}
+
+void fuzz_open(struct stream *stream, struct span bytes)
+{
+    static struct progress progress;
+    static char path[32];
+    struct error err = {0};
+    int file = memfd_create("input", 0);
+    fuzz_require(write(file, bytes.data, bytes.length) == (ssize_t)bytes.length,
+                 "the input is written", bytes);
+    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    fuzz_require(stream_open(stream, path, &progress, NULL, &err) == STATUS_OK, err.message, bytes);
+    close(file);
 }
 
 struct home *fuzz_home(void)

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "catalog/home.h"
+#include "reader/files/stream.h"
 #include "reader/incoming.h"
 
 /* Each target defines this. The input is followed by a NUL, and the arena is freed afterwards. */
@@ -12,6 +13,9 @@ void fuzz(struct span input, struct arena *arena);
 void fuzz_require(bool holds, const char *claim, struct span subject);
 
 void fuzz_require_xml(struct span document, struct arena *arena);
+
+/* Opens a file that holds these bytes. */
+void fuzz_open(struct stream *stream, struct span bytes);
 
 /* The home that $GARNER_HOME names, opened once. */
 struct home *fuzz_home(void);
