@@ -8,12 +8,16 @@
  * thread joins in when the client is quicker than the first. */
 enum { MOST_PAGES = 64, PAGES_IN_A_ROW = 16, MOST_MAKERS = 2, LARGEST_KEPT = 1024 * 1024 };
 
+/* A page that has lain ready for longer has a slow client or none. Only such a page gives way to
+ * another, or many clients would undo each other's pages. */
+static const double quick_seconds = 0.1;
+
 #define LIST_VERB "ListRecords"
 
 struct promised_page {
     struct read_ahead *ahead;
     enum { PAGE_FREE, PAGE_PROMISED, PAGE_READY } stage;
-    uint64_t order;
+    double ready_at; /* by clock_seconds() */
     struct buffer token, base_url, body;
     struct buffer following; /* the token that it will end with, once that is known */
     size_t expected_size;
@@ -26,7 +30,6 @@ struct read_ahead {
     struct home *home;
     pthread_mutex_t lock; /* guards each page's stage, and all of a page that is not promised */
     pthread_cond_t page_is_ready;
-    uint64_t promises;
     struct promised_page pages[MOST_PAGES];
 };
 
@@ -67,14 +70,23 @@ static struct promised_page *find(struct read_ahead *ahead, struct span token)
     return NULL;
 }
 
+static bool has_lain(const struct promised_page *page)
+{
+    return clock_seconds() - page->ready_at > quick_seconds;
+}
+
+struct pace {
+    bool is_quick, had_to_wait;
+};
+
 static bool take(struct read_ahead *ahead, const char *base_url, struct span token,
-                 struct buffer *out, bool *had_to_wait)
+                 struct buffer *out, struct pace *pace)
 {
     struct promised_page taken = {0};
     struct promised_page *page;
     pthread_mutex_lock(&ahead->lock);
     while ((page = find(ahead, token)) && page->stage == PAGE_PROMISED) {
-        *had_to_wait = true;
+        pace->had_to_wait = true;
         pthread_cond_wait(&ahead->page_is_ready, &ahead->lock);
     }
     if (page) {
@@ -94,6 +106,7 @@ static bool take(struct read_ahead *ahead, const char *base_url, struct span tok
         buffer_free(out);
         *out = taken.body;
         taken.body = (struct buffer){0};
+        pace->is_quick = !has_lain(&taken);
     }
     release(&taken);
     return is_fresh;
@@ -124,13 +137,12 @@ static struct promised_page *promise_first(struct read_ahead *ahead, struct row_
 {
     struct promised_page *oldest = NULL;
     for (struct promised_page *page = ahead->pages; page < ahead->pages + MOST_PAGES; page++) {
-        if (page->stage != PAGE_PROMISED && (!oldest || page->order < oldest->order))
+        if (page->stage != PAGE_PROMISED && (!oldest || page->ready_at < oldest->ready_at))
             oldest = page;
     }
-    if (!oldest)
+    if (!oldest || (oldest->stage == PAGE_READY && !has_lain(oldest)))
         return NULL;
-    struct promised_page promised = {ahead, PAGE_PROMISED, ++ahead->promises,
-                                     .expected_size = row.expected_size,
+    struct promised_page promised = {ahead, PAGE_PROMISED, .expected_size = row.expected_size,
                                      .still_to_follow = row.length - 1};
     buffer_add_span(&promised.token, row.token); /* first, as it may be the oldest page's own */
     buffer_add(&promised.base_url, row.base_url);
@@ -160,14 +172,14 @@ enum status read_ahead_respond(struct read_ahead *ahead, const char *base_url,
     const struct argument *verb = arguments_find(arguments, "verb");
     const struct argument *token = arguments_find(arguments, "resumptionToken");
     bool goes_on = arguments->count == 2 && verb && span_is(verb->value, LIST_VERB) && token;
-    bool had_to_wait = false;
-    bool was_made = goes_on && take(ahead, base_url, token->value, out, &had_to_wait);
+    struct pace pace = {0};
+    bool was_made = goes_on && take(ahead, base_url, token->value, out, &pace);
     enum status status =
         was_made ? STATUS_OK : oai_respond(ahead->home, base_url, arguments, out, err);
     struct row_of_pages row = {
         token_before(buffer_span(out), "</resumptionToken>\n</" LIST_VERB ">\n</OAI-PMH>\n"),
-        was_made ? PAGES_IN_A_ROW : 1, was_made && had_to_wait ? MOST_MAKERS : 1, base_url,
-        out->length};
+        pace.is_quick ? PAGES_IN_A_ROW : 1, was_made && pace.had_to_wait ? MOST_MAKERS : 1,
+        base_url, out->length};
     pthread_mutex_lock(&ahead->lock);
     *promise = status == STATUS_OK && out->length <= LARGEST_KEPT ? keep_ahead(ahead, row) : NULL;
     pthread_mutex_unlock(&ahead->lock);
@@ -223,6 +235,7 @@ void read_ahead_fulfil(struct promised_page *page)
                                          page->body.length ? page->still_to_follow : 0, MOST_MAKERS,
                                          buffer_text(&page->base_url), page->expected_size});
         page->stage = PAGE_READY;
+        page->ready_at = clock_seconds();
         pthread_mutex_unlock(&ahead->lock);
         pthread_cond_broadcast(&ahead->page_is_ready);
         page = next;
